@@ -1,0 +1,37 @@
+from .core.bands import smooth_bands as smooth_bands
+from .core.bodies import select_body as select_body
+from .core.coherence import power_ratio as power_ratio
+from .core.coherence import semblance_coefficient as semblance_coefficient
+from .core.correlation import correlate as correlate
+from .core.dip_filters import dip_filter as dip_filter
+from .core.dip_filters import notch_filter as notch_filter
+from .core.dip_operators import dip_operator as dip_operator
+from .core.dip_spectra import dip_spectrum as dip_spectrum
+from .core.faults import fault_likelihood as fault_likelihood
+from .core.faults import fault_orientation as fault_orientation
+from .core.gathers import align_gather as align_gather
+from .core.gathers import pairwise_correlations as pairwise_correlations
+from .core.gathers import reject_traces as reject_traces
+from .core.gathers import trace_shifts as trace_shifts
+from .core.homogeneity import mh_ratio as mh_ratio
+from .core.homogeneity import mh_smooth as mh_smooth
+from .core.horizons import track_horizon as track_horizon
+from .core.interpolation import interpolate as interpolate
+from .core.leakage import leakage as leakage
+from .core.median import median as median
+from .core.orientation import orientation as orientation
+from .core.prestack import smooth_prestack as smooth_prestack
+from .core.segmentation import segment as segment
+from .core.semblance import semblance as semblance
+from .core.smoothing import smooth as smooth
+from .core.smoothing import smoothing_weights as smoothing_weights
+from .core.tensors import StructureTensors as StructureTensors
+from .core.tensors import structure_tensors as structure_tensors
+from .core.textures import orientation_texture as orientation_texture
+from .io.horizons import write_horizon as write_horizon
+from .io.reading import read as read
+from .io.volume import Volume as Volume
+from .io.wells import read_wells as read_wells
+from .io.writing import write as write
+
+__version__: str

@@ -1,0 +1,190 @@
+"""What a description of an operation holds.
+
+An operation is described once. Its widget, its subcommand and its block-wise form are all derived
+from that description, and the defaults come from the signature of its function.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+Arguments = Mapping[str, Any]
+"""Every argument of a function after the image, by name, with the defaults filled in."""
+
+Halo = Callable[[Arguments, int], "int | tuple[int | None, ...] | str"]
+"""From the arguments and the image's number of axes to the reach of the filter in samples.
+
+It gives one number, or one an axis with None for an axis that must stay whole, or a sentence on
+why these arguments cannot be run by blocks.
+"""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument that users set."""
+
+    name: str
+    label: str
+    help: str
+    main: bool = field(default=False, kw_only=True)
+    """Always in view. A widget has two or three of these, and folds the rest away."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Parameter):
+    """A number. The range is that of its slider; the function itself does the checking."""
+
+    minimum: float = 0
+    maximum: float = 100
+    step: float = 1
+    unit: str = ""
+    integer: bool = False
+    words: Mapping[str, Any] = field(default_factory=dict)
+    """Other values, by the word that users pick, such as ``{"auto": "auto", "off": None}``."""
+    several: bool = False
+    """A sequence of numbers is taken too, such as one for each axis or band."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Parameter):
+    """One of a few values. None is shown and typed as "none"."""
+
+    choices: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Flag(Parameter):
+    """On or off."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Image(Parameter):
+    """Another image on the same grid: a layer, a file, or an array cut into the same blocks."""
+
+    lacks_axis: int | None = None
+    """An axis of the first image that this one has not, as a stack lacks the offset axis, -2."""
+
+
+@dataclass(frozen=True)
+class Points(Parameter):
+    """Index tuples: a Points layer, or a flag that is repeated."""
+
+
+@dataclass(frozen=True)
+class Dip(Parameter):
+    """Degrees, positive where time grows with the index: one for each lateral axis, or None.
+
+    It is typed, or drawn as a line in a Shapes layer.
+    """
+
+
+class Look(Enum):
+    """What kind of thing a view is, and so which layer shows it and in what colours."""
+
+    AMPLITUDE = auto()
+    """An image in the units of the source, on the source's colour scale."""
+    FRACTION = auto()
+    """An image from 0 to 1, in grey."""
+    OVERLAY = auto()
+    """An image from 0 to 1, in colour over the source and clear where it is low."""
+    SIGNED = auto()
+    """An image on its own scale, symmetric about 0."""
+    VALUE = auto()
+    """An image on its own scale."""
+    CYCLIC = auto()
+    """An image of angles from -180 to 180 degrees."""
+    LABELS = auto()
+    """An integer or boolean image."""
+    VECTORS = auto()
+    """A (count, 2, ndim) array of starts and extents, in samples."""
+    SURFACE = auto()
+    """Vertices in samples, and triangles."""
+    HORIZON = auto()
+    """A time in samples for each trace, NaN where there is none."""
+    PLOT = auto()
+    """A `Plot`, shown in the widget."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Curves over one axis, or a picture."""
+
+    x_label: str
+    y_label: str
+    x: Any = None
+    curves: Mapping[str, Any] = field(default_factory=dict)
+    picture: Any = None
+    extent: tuple[float, float, float, float] | None = None
+    """Left, right, bottom and top of the picture."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished call, from which views are made."""
+
+    image: Any
+    arguments: Arguments
+    result: Any
+
+
+@dataclass(frozen=True)
+class View:
+    """Something to show of a run."""
+
+    name: str
+    label: str
+    look: Look | Callable[[Run], Look]
+    make: Callable[[Run], Any] = lambda run: run.result
+    """Gives None where the view does not apply, as a surface does not in 2D."""
+    shown: bool = True
+    """Whether it is made unless the user says otherwise."""
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """An argument that, left at None, is a percentile over the whole image.
+
+    Whoever runs the function on parts of an image takes it once, and passes it to every part.
+    """
+
+    name: str
+    percentile: float
+    measure: Callable[[Any, Arguments], Any]
+    """From a part of the image to values of its shape, NaN where they do not count."""
+    halo: Callable[[Arguments, int], int | tuple[int, ...]]
+    applies: Callable[[Arguments], bool] = lambda arguments: True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    """A public function of an image, described for widgets, subcommands and blocks."""
+
+    name: str
+    """The subcommand, such as "mh-smooth"."""
+    title: str
+    """The widget's name."""
+    help: str
+    function: Callable[..., Any]
+    parameters: tuple[Parameter, ...]
+    views: tuple[View, ...]
+    """The first is the function's own result."""
+    halo: Halo | str
+    """The reach of the filter, or a sentence on why it cannot be run by blocks."""
+    ndims: tuple[int, ...] = (2, 3)
+    statistics: tuple[Statistic, ...] = ()
+    memory: float = 10
+    """Peak memory at the defaults, in float32 copies of the image."""
+    drops_axis: int | None = None
+    """An axis of the image that the result has not."""
+    menu: str = "filter"
+    """Its place in napari's Layers menu: "filter", "measure" or "segment"."""
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The function's defaults. An argument that must be given is absent."""
+        parameters = list(inspect.signature(self.function).parameters.values())[1:]
+        return {p.name: p.default for p in parameters if p.default is not p.empty}

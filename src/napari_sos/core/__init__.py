@@ -1,0 +1,1 @@
+"""The numerics: arrays in, arrays out. Import the public calls from `napari_sos` itself."""

@@ -1,0 +1,3 @@
+name: napari-sos
+display_name: Structure-oriented filtering
+contributions: {}
