@@ -1,0 +1,96 @@
+"""What a user can set when a guess is wrong. The command line and the widget derive from this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..core import _checks
+from ._samples import FORMATS
+
+
+@dataclass(frozen=True)
+class Override:
+    """A keyword of `read`. Its default is None, which means "detect"."""
+
+    name: str
+    label: str
+    help: str
+    type: type
+    choices: tuple[str, ...] = ()
+    minimum: float = -math.inf
+    maximum: float = math.inf
+
+
+def _byte(name: str, what: str) -> Override:
+    help = f"First byte of the {what} in a trace header, counted from 1."
+    return Override(f"{name}_byte", f"{name.title()} byte", help, int, minimum=1, maximum=239)
+
+
+OVERRIDES = (
+    _byte("inline", "inline number"),
+    _byte("crossline", "crossline number"),
+    _byte("offset", "offset"),
+    Override(
+        "geometry",
+        "Geometry",
+        "'traces' keeps the traces in file order. 'scan' reads every header of a large file.",
+        str,
+        ("traces", "scan"),
+    ),
+    Override(
+        "sample_format",
+        "Sample format",
+        "How the samples are stored.",
+        str,
+        tuple(each.name for each in FORMATS.values()),
+    ),
+    Override("byte_order", "Byte order", "The byte order of the file.", str, ("big", "little")),
+    Override("unit", "Vertical unit", "The unit of the vertical axis.", str, ("ms", "m", "ft")),
+    Override(
+        "sample_interval",
+        "Sample interval",
+        "The step of the vertical axis, in its unit.",
+        float,
+        minimum=0,
+    ),
+    Override("first_sample", "First sample", "The time or depth of the first sample.", float),
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The overrides of one call, checked."""
+
+    inline_byte: int | None = None
+    crossline_byte: int | None = None
+    offset_byte: int | None = None
+    geometry: str | None = None
+    sample_format: str | None = None
+    byte_order: str | None = None
+    unit: str | None = None
+    sample_interval: float | None = None
+    first_sample: float | None = None
+
+
+def checked(**given: Any) -> Options:
+    """Check the keywords of `read`. A sample format may also be given by its SEG-Y code."""
+    code = given.get("sample_format")
+    if isinstance(code, int) and code in FORMATS:
+        given["sample_format"] = FORMATS[code].name
+    values: dict[str, Any] = {}
+    for each in OVERRIDES:
+        value = given.get(each.name)
+        if value is None:
+            continue
+        if each.choices:
+            values[each.name] = _checks.choice(each.name, value, each.choices)
+        elif each.type is int:
+            values[each.name] = _checks.integer(each.name, value, each.minimum, each.maximum)
+        else:
+            values[each.name] = _checks.number(each.name, value, each.minimum, above=True)
+    options = Options(**values)
+    if options.inline_byte and options.inline_byte == options.crossline_byte:
+        raise ValueError(f"inline_byte and crossline_byte are both {options.inline_byte}")
+    return options

@@ -1,0 +1,141 @@
+"""Samples, and what is known about where they lie."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core import _checks
+
+DEPTH_UNITS = ("m", "ft")
+_LATERAL = {0: (), 1: ("trace",), 2: ("inline", "crossline"), 3: ("inline", "crossline", "offset")}
+
+
+class Finding(NamedTuple):
+    """Something that was decided about a file, and on what evidence."""
+
+    topic: str
+    value: str
+    reason: str = ""
+    warning: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.topic}: {self.value}" + (f" ({self.reason})" if self.reason else "")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Volume:
+    """A section, gather, cube or prestack volume, with time (or depth) as its last axis.
+
+    `read` returns one. Make one yourself to tell `write` how an array is sampled.
+
+    Attributes
+    ----------
+    data : array-like
+        A NumPy array or, for a large file, an array that reads only the slices asked of it and
+        can be pickled. ``numpy.asarray`` loads either. Missing traces are zero.
+    sample_interval : float or None
+        The step of the last axis in `unit`, or None where the file does not say.
+    first_sample : float
+        The time or depth of the first sample, in `unit`.
+    unit : str
+        "ms", "m", "ft", another unit that the file names, or "" for none.
+    axes : tuple of str
+        The name of each axis, such as ``("inline", "crossline", "time")``.
+    lines : mapping of str to ndarray
+        The line numbers or offsets along an axis, by its name, where the file has them. Traces in
+        file order, on the axis "trace", have instead those of "inline", "crossline", "cdp" and
+        "offset" that their headers hold, one number a trace.
+    spacing : mapping of str to float
+        Metres from one trace to the next along an axis, by its name, where it is known.
+    text_header : str
+        The text header of a SEG-Y file, or the history of an RSF or SEP file.
+    findings : tuple
+        What was detected and why. Each has `topic`, `value`, `reason` and `warning`.
+    path : Path or None
+        The file that was read.
+
+    Examples
+    --------
+    >>> Volume(np.zeros((3, 4, 50)), sample_interval=2).axes
+    ('inline', 'crossline', 'time')
+    """
+
+    data: Any
+    sample_interval: float | None = field(default=None, kw_only=True)
+    first_sample: float = field(default=0.0, kw_only=True)
+    unit: str = field(default="ms", kw_only=True)
+    axes: tuple[str, ...] = field(default=(), kw_only=True)
+    lines: Mapping[str, np.ndarray] = field(default_factory=dict, kw_only=True)
+    spacing: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    text_header: str = field(default="", kw_only=True)
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+    path: Path | None = field(default=None, kw_only=True)
+    _source: Any = field(default=None, kw_only=True)
+    """What the file's own format needs to write its headers again."""
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.data, "shape"):
+            object.__setattr__(self, "data", np.asarray(self.data))
+        if self.sample_interval is not None:
+            _checks.number("sample_interval", self.sample_interval, above=True)
+        _checks.number("first_sample", self.first_sample, -np.inf)
+        ndim = len(self.shape)
+        object.__setattr__(self, "axes", tuple(self.axes) or axis_names(ndim, self.unit))
+        if len(self.axes) != ndim:
+            raise ValueError(f"axes has {len(self.axes)} names, but data has shape {self.shape}")
+        for name, size in zip(self.axes, self.shape, strict=True):
+            if name in self.lines and len(self.lines[name]) != size:
+                raise ValueError(f"lines has {len(self.lines[name])} {name} numbers, not {size}")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of `data`."""
+        return tuple(self.data.shape)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{n} {name}" for n, name in zip(self.shape, self.axes, strict=True))
+        step = "unknown" if self.sample_interval is None else f"{self.sample_interval:g}"
+        name = f" {self.path.name!r}" if self.path else ""
+        return (
+            f"<Volume{name}: {sizes}; {self.data.dtype}; interval {step} {self.unit}".strip() + ">"
+        )
+
+
+def axis_names(ndim: int, unit: str) -> tuple[str, ...]:
+    """The usual names of so many axes."""
+    lateral = _LATERAL.get(ndim - 1, tuple(f"axis {n}" for n in range(ndim - 1)))
+    return (*lateral, "depth" if unit in DEPTH_UNITS else "time")
+
+
+def numbers(volume: Volume, axis: int) -> np.ndarray:
+    """The line numbers, offsets or times along an axis, or else its indices."""
+    count = volume.shape[axis]
+    if axis in (-1, len(volume.shape) - 1):
+        return volume.first_sample + (volume.sample_interval or 1.0) * np.arange(count)
+    return np.asarray(volume.lines.get(volume.axes[axis], np.arange(count)))
+
+
+def without_axis(volume: Volume, axis: int) -> Volume:
+    """A `like` for a result that lacks a lateral axis, as a stack lacks the offsets."""
+    name = volume.axes[axis]
+    shape = np.delete(volume.shape, axis)
+    axes = tuple(each for each in volume.axes if each != name)
+    return replace(
+        volume,
+        data=np.broadcast_to(np.float32(0), tuple(shape)),
+        axes=axes,
+        lines={key: value for key, value in volume.lines.items() if key in axes},
+        spacing={key: value for key, value in volume.spacing.items() if key in axes},
+        _source=None,
+    )
+
+
+def map_positions(volume: Volume) -> np.ndarray | None:
+    """Map x and y of each trace, as ``shape[:-1] + (2,)`` with NaN in holes, if the file has any."""
+    find = getattr(volume._source, "map_positions", None)
+    return find() if find else None
