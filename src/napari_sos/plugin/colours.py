@@ -1,0 +1,56 @@
+"""Colour maps and contrast limits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from napari.utils.colormaps import Colormap
+
+_SAMPLE_SIZE = 500_000
+
+SEISMIC = {
+    "Grey": "gray",
+    "Grey, peaks black": "gray_r",
+    "Blue, white, red": Colormap(
+        ["#00204d", "#2166d1", "white", "#d6301d", "#4d0008"], name="blue-white-red"
+    ),
+    "Black, white, red": Colormap(["black", "white", "#c81400"], name="black-white-red"),
+}
+"""Maps for amplitudes, each with zero in its middle."""
+
+CYCLIC = "twilight_shifted"
+
+OVERLAY = Colormap(
+    [(1, 0.9, 0, 0), (1, 0.9, 0, 0), (1, 0.75, 0, 0.75), (1, 0.3, 0, 0.95), (0.9, 0, 0.1, 1)],
+    controls=[0, 0.15, 0.45, 0.75, 1],
+    name="clear-yellow-red",
+)
+
+
+def contrast_limits(
+    data: Any, *, symmetric: bool | None = None, percentile: float = 99
+) -> tuple[float, float]:
+    """Limits that clip the rarest values, and are symmetric where the data swing about zero."""
+    values = _sample(data)
+    values = values[np.isfinite(values)]
+    if np.any(values):
+        values = values[values != 0]  # mutes
+    else:
+        return -1.0, 1.0
+    if symmetric is None:
+        symmetric = 0.1 < np.mean(values < 0) < 0.9
+    if symmetric:
+        limit = float(np.percentile(np.abs(values), percentile))
+        return -limit, limit
+    low, high = map(float, np.percentile(values, [100 - percentile, percentile]))
+    return (low, high) if low < high else (min(low, 0.0), max(high, 0.0))
+
+
+def _sample(data: Any) -> np.ndarray:
+    """Values from all over an array. Of a lazy one, three slices are read."""
+    if not isinstance(data, np.ndarray) and len(data.shape) > 2:
+        places = {tuple(n * quarter // 4 for n in data.shape[:-2]) for quarter in (1, 2, 3)}
+        return np.concatenate([_sample(data[place]) for place in sorted(places)])
+    step = int(np.ceil(max(np.prod(data.shape) / _SAMPLE_SIZE, 1) ** (1 / len(data.shape))))
+    return np.asarray(data[(slice(None, None, step),) * len(data.shape)], float).ravel()
