@@ -3,6 +3,7 @@ from .core.bodies import select_body as select_body
 from .core.coherence import power_ratio as power_ratio
 from .core.coherence import semblance_coefficient as semblance_coefficient
 from .core.correlation import correlate as correlate
+from .core.dip_filters import basic_dip_filter as basic_dip_filter
 from .core.dip_filters import dip_filter as dip_filter
 from .core.dip_filters import notch_filter as notch_filter
 from .core.dip_operators import dip_operator as dip_operator

@@ -1,6 +1,11 @@
 """Parameters and views that many operations share."""
 
-from ._model import Flag, Image, Look, View
+import math
+
+import numpy as np
+
+from ..core.tensors import StructureTensors
+from ._model import Arguments, Flag, Image, Look, Number, View
 
 GUIDE = Image("guide", "Guide", "Another image whose layers and faults steer the filter.")
 MUTE = Flag(
@@ -11,3 +16,26 @@ MUTE = Flag(
 REMOVED = View(
     "removed", "Removed part", Look.AMPLITUDE, lambda run: run.image - run.result, shown=False
 )
+SIGMA = Number(
+    "sigma",
+    "Orientation window",
+    "Larger is steadier in noise; smaller follows tighter folds.",
+    minimum=1,
+    maximum=32,
+    step=0.5,
+    unit="samples",
+    several=True,
+)
+
+
+def orientation_reach(arguments: Arguments) -> int:
+    """How far the structure tensors of a call look: nowhere, if it is given them."""
+    if isinstance(arguments.get("guide"), StructureTensors):
+        return 0
+    sigma, gradient_sigma = arguments.get("sigma", 8), arguments.get("gradient_sigma", 1)
+    return math.ceil(2.5 * np.max(sigma) + 3 * np.max(gradient_sigma))
+
+
+def combined_reach(*reaches: float) -> int:
+    """The halo of filters applied in turn. Their tails are thin, so they add as variances do."""
+    return math.ceil(math.hypot(*reaches))

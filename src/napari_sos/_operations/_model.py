@@ -16,7 +16,8 @@ Arguments = Mapping[str, Any]
 """Every argument of a function after the image, by name, with the defaults filled in."""
 
 Halo = Callable[[Arguments, int], "int | tuple[int | None, ...] | str"]
-"""From the arguments and the image's number of axes to the reach of the filter in samples.
+"""From the arguments and the image's number of axes to the reach of the filter in samples: not
+its exact support, but the distance beyond which the image changes a result by about 0.3%.
 
 It gives one number, or one an axis with None for an axis that must stay whole, or a sentence on
 why these arguments cannot be run by blocks.
@@ -82,6 +83,11 @@ class Dip(Parameter):
     """
 
 
+@dataclass(frozen=True)
+class Wells(Parameter):
+    """An image that is NaN except at wells, from tables, LAS files or a Points layer."""
+
+
 class Look(Enum):
     """What kind of thing a view is, and so which layer shows it and in what colours."""
 
@@ -142,6 +148,8 @@ class View:
     """Gives None where the view does not apply, as a surface does not in 2D."""
     shown: bool = True
     """Whether it is made unless the user says otherwise."""
+    halo: int = 0
+    """Samples that it reaches beyond the operation's halo."""
 
 
 @dataclass(frozen=True)
@@ -180,11 +188,25 @@ class Operation:
     """Peak memory at the defaults, in float32 copies of the image."""
     drops_axis: int | None = None
     """An axis of the image that the result has not."""
+    source: str | None = None
+    """The argument that takes the image, where it is not the first."""
+    prepare: Callable[[Any, Arguments], dict[str, Any]] | None = None
+    """Does the work that many calls on one image share, as a preview's do. It gives arguments to
+    replace, which can be sliced like the image and leave the result as it was."""
+    prepare_from: tuple[str, ...] = ()
+    """The arguments on which `prepare` depends."""
     menu: str = "filter"
     """Its place in napari's Layers menu: "filter", "measure" or "segment"."""
 
     @property
     def defaults(self) -> dict[str, Any]:
         """The function's defaults. An argument that must be given is absent."""
-        parameters = list(inspect.signature(self.function).parameters.values())[1:]
-        return {p.name: p.default for p in parameters if p.default is not p.empty}
+        parameters = dict(inspect.signature(self.function).parameters)
+        del parameters[self.source or next(iter(parameters))]
+        return {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+
+    def call(self, image: Any, /, **arguments: Any) -> Any:
+        """Run the function on an image."""
+        if self.source is None:
+            return self.function(image, **arguments)
+        return self.function(**{self.source: image}, **arguments)

@@ -63,11 +63,13 @@ def prepare(
     ndims: Collection[int] = (2, 3),
     mute: bool = True,
     squeeze: bool = True,
+    centre: bool = False,
 ) -> Field:
     """Check an image and make it a `Field`.
 
     `ndims` are the numbers of axes that the caller takes. An image of such a shape as (1, 50) has
-    the right number, but its `data` is 1D: pass ``squeeze=False`` to keep every axis.
+    the right number, but its `data` is 1D: pass ``squeeze=False`` to keep every axis. With
+    `centre`, for results that are not amplitudes, an offset is taken out before it costs digits.
     """
     array = real_array(image, name)
     shape = array.shape
@@ -91,10 +93,17 @@ def prepare(
     if peak > np.finfo(np.float32).max:
         raise ValueError(f"{name} has values up to {peak:.3g}, too large for a float32 result")
 
+    live = _live(array, missing, mute)
+    if centre and array.dtype.itemsize > 2 and array.dtype != np.float32:
+        where = True if live is None else live
+        mean = array.mean(dtype=float, where=where) if np.any(where) else 0.0
+        array = np.where(where, array - mean, 0)
+        peak = _peak(array, 0, len(array))
+
     exponent = math.frexp(peak)[1]
     data = np.empty(array.shape, np.float32)
     in_parallel(_rescale, len(array), array, -exponent, data)
-    return Field(data, _live(array, missing, mute), missing, exponent, shape)
+    return Field(data, live, missing, exponent, shape)
 
 
 def real_array(image: Any, name: str = "image") -> np.ndarray:

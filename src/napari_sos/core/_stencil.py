@@ -1,0 +1,173 @@
+"""The kernel of every solver here: ``new = a f + b x + c L x - old``, with L = V^-1 A'DA.
+
+A is the gradient at the centres of 2x2x2 cells, and V is the mass of a sample: 1, halved for each
+border that it lies on. Along time the lateral derivatives are averaged over four samples, with
+taps (-e, 1 + e, 1 + e, -e) / 2. Hale's stencil has e = 0; e = 1/12 makes that average agree with
+the time derivative to fourth order, so that dipping high frequencies keep their dip. Borders are
+mirrors. Arrays are in the layout of `_rows`.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._jit import bare_kernel, inlined
+from ._simd import LANES, Vector, load, splat, store
+from ._types import Floats
+
+SCRATCH_ROWS = 6
+"""Three of fluxes, two that are carried to the next trace, and one of margins."""
+
+
+@inlined
+def _difference(x: Floats, a: int, b: int, inner: float, outer: float) -> Vector:
+    """Trace a less trace b, averaged along time."""
+    near = (load(x, a) - load(x, b)) + (load(x, a + 1) - load(x, b + 1))
+    far = (load(x, a - 1) - load(x, b - 1)) + (load(x, a + 2) - load(x, b + 2))
+    return near * inner + far * outer
+
+
+@inlined
+def _fluxes(
+    x: Floats,
+    at: int,
+    di: int,
+    dj: int,
+    tensors: Floats,
+    form: tuple[float, float, float],
+    s: Floats,
+) -> None:
+    """D times four times the gradient, for one row of cells, into the first three rows of `s`."""
+    width, size, pitch = x.shape[2], x.size, s.shape[1]
+    isotropic, directed, e = form
+    inner, outer = np.float32(1) + e, -e
+    for k in range(0, width, LANES):
+        a = at + k
+        b, c, d = a + dj, a + di, a + di + dj
+        rising, falling = _difference(x, d, a, inner, outer), _difference(x, c, b, inner, outer)
+        g0, g1 = rising + falling, rising - falling
+        g2 = (load(x, a + 1) - load(x, a) + (load(x, b + 1) - load(x, b))) + (
+            load(x, c + 1) - load(x, c) + (load(x, d + 1) - load(x, d))
+        )
+        m0, m1, m2 = load(tensors, a), load(tensors, a + size), load(tensors, a + 2 * size)
+        if len(tensors) == 3:
+            every = (m0 * m0 + m1 * m1 + m2 * m2) * isotropic
+            along = (m0 * g0 + m1 * g1 + m2 * g2) * directed
+            f0, f1, f2 = every * g0 + along * m0, every * g1 + along * m1, every * g2 + along * m2
+        else:
+            m01, m02 = load(tensors, a + 3 * size), load(tensors, a + 4 * size)
+            m12 = load(tensors, a + 5 * size)
+            f0 = m0 * g0 + m01 * g1 + m02 * g2
+            f1 = m01 * g0 + m1 * g1 + m12 * g2
+            f2 = m02 * g0 + m12 * g1 + m2 * g2
+        store(s, LANES + k, f0 + f1)
+        store(s, LANES + k + pitch, f0 - f1)
+        store(s, LANES + k + 2 * pitch, f2)
+
+
+@inlined
+def _mirror_fluxes(s: Floats, length: int) -> None:
+    top, bottom = LANES, LANES + length
+    for row in range(2):
+        s[row, top], s[row, bottom] = s[row, top + 1], s[row, bottom - 1]
+        s[row, top - 1], s[row, bottom + 1] = s[row, top + 2], s[row, bottom - 2]
+    s[2, top], s[2, bottom] = -s[2, top + 1], -s[2, bottom - 1]
+
+
+@inlined
+def _spread(s: Floats, at: int, inner: float, outer: float) -> Vector:
+    """The transpose of the average along time."""
+    return (load(s, at - 1) + load(s, at)) * inner + (load(s, at - 2) + load(s, at + 1)) * outer
+
+
+@inlined
+def _clear(array: Floats, start: int, count: int) -> None:
+    for k in range(start, start + count, LANES):
+        store(array, k, splat(0))
+
+
+@bare_kernel
+def _plane(
+    x: Floats,
+    old: Floats,
+    f: Floats,
+    tensors: Floats,
+    form: tuple[float, float, float],
+    length: int,
+    step: tuple[float, float, float],
+    i: int,
+    write: bool,
+    carried: Floats,
+    s: Floats,
+) -> None:
+    """Finish plane i, in `old`, and leave in `carried` what its cells add to the next plane."""
+    n0, n1, width = x.shape
+    pitch, area = s.shape[1], n1 * width
+    inner, outer = np.float32(1) + form[2], -form[2]
+    di, dj = (area if n0 > 1 else 0), (width if n1 > 1 else 0)
+    _clear(s, 3 * pitch, 2 * pitch)
+    for j in range(n1):
+        at = i * area + j * width
+        if (i < n0 - 1 or n0 == 1) and (j < n1 - 1 or n1 == 1):
+            _fluxes(x, at, di, dj, tensors, form, s)
+            _mirror_fluxes(s, length)
+        else:
+            _clear(s, 0, 3 * pitch)
+        mass = (2 if i == 0 or i == n0 - 1 else 1) * (2 if j == 0 or j == n1 - 1 else 1)
+        rate = step[2] * np.float32(mass / 16)
+        for k in range(0, width, LANES):
+            c = LANES + k
+            rising, falling = _spread(s, c, inner, outer), _spread(s, c + pitch, inner, outer)
+            down = load(s, c + 2 * pitch - 1) - load(s, c + 2 * pitch)
+            stiffness = load(carried, j * width + k) + load(s, c + 3 * pitch) + (down - rising)
+            store(carried, j * width + k, load(s, c + 4 * pitch) + (down + falling))
+            store(s, c + 3 * pitch, down - falling)
+            store(s, c + 4 * pitch, down + rising)
+            if write:
+                rest = load(f, at + k) * step[0] + (load(x, at + k) * step[1] - load(old, at + k))
+                store(old, at + k, stiffness * rate + rest)
+        if write:
+            old[i, j, 0], old[i, j, length + 1] = old[i, j, 2], old[i, j, length - 1]
+
+
+@bare_kernel
+def sweep(
+    x: Floats,
+    old: Floats,
+    f: Floats,
+    tensors: Floats,
+    form: tuple[float, float, float],
+    length: int,
+    steps: Floats,
+    spans: np.ndarray,
+    carried: Floats,
+    s: Floats,
+) -> None:
+    """Take several steps in one pass, each a plane behind the last, while the planes are in cache.
+
+    Step n has the factors ``steps[n]``, and does the planes from ``spans[n, 0]`` up to
+    ``spans[n, 1]``. Even steps write into `old`, odd ones into `x`.
+    """
+    count = len(steps)
+    for front in range(min(spans[0, 0], spans[-1, 0]) - 1, max(spans[0, 1], spans[-1, 1]) + count):
+        for n in range(count):
+            i, first, last = front - n, spans[n, 0], spans[n, 1]
+            start = max(first - 1, 0)
+            if first < last and start <= i < last:
+                if i == start:
+                    _clear(carried, n * x[0].size, x[0].size)
+                source, target = (old, x) if n % 2 else (x, old)
+                step = (steps[n, 0], steps[n, 1], steps[n, 2])
+                _plane(source, target, f, tensors, form, length, step, i, i >= first, carried[n], s)
+
+
+@bare_kernel
+def begin(f: Floats, factor: float, length: int, x: Floats, old: Floats, a: int, b: int) -> None:
+    """For planes a to b, set `x` to a multiple of `f`, with its mirrored ends, and `old` to 0."""
+    _, n1, width = f.shape
+    for i in range(a, b):
+        for j in range(n1):
+            for k in range((i * n1 + j) * width, (i * n1 + j + 1) * width, LANES):
+                store(x, k, load(f, k) * factor)
+                store(old, k, splat(0))
+            x[i, j, 0], x[i, j, length + 1] = x[i, j, 2], x[i, j, length - 1]

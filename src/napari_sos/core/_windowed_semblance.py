@@ -1,0 +1,112 @@
+"""Semblance in windows that follow the image's axes, or its slopes."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from . import _fir, _rows
+from ._diffusion import alpha_for
+from ._field import Field
+from ._jit import bare_kernel
+from ._progress import Progress, report
+from ._simd import LANES, load, total
+from ._threads import in_parallel
+from ._types import Floats
+
+WINDOWS = ("exponential", "gaussian", "boxcar")
+
+_PHASES = 64
+
+
+def window_taps(window: str, half_width: float, length: int) -> np.ndarray:
+    """The weights of Hale's figure 5, all of one variance, for an axis of `length` samples."""
+    alpha = alpha_for(half_width)
+    if window == "gaussian" or half_width == 0:
+        return _fir.gaussian_taps(math.sqrt(2 * alpha), length)
+    radius = min(math.ceil(half_width if window == "boxcar" else 3 * half_width + 2), length - 1)
+    lag = np.abs(np.arange(-radius, radius + 1))
+    if window == "boxcar":
+        taps = np.clip(half_width + 1 - lag, 0, 1).astype(float)
+    else:  # the impulse response of equation 10
+        pole = (2 * math.sqrt(alpha) - 1) / (2 * math.sqrt(alpha) + 1)
+        taps = np.where(lag == 0, 2, (1 + pole) * pole ** np.maximum(lag - 1, 0))
+    return taps / taps.sum()
+
+
+def conventional(field: Field, inner: float, window: str) -> tuple[Floats, Floats]:
+    """The squared sum and the sum of squares of neighbouring traces at equal times."""
+    data = field.data
+    windows = [*(window_taps(window, inner, n) for n in data.shape[:-1]), np.ones(1)]
+    numerator = _fir.average(data, windows) ** 2
+    if field.live is not None:
+        numerator /= np.maximum(_fir.average(field.live.astype(np.float32), windows), 1e-20)
+    return numerator, _fir.average(data * data, windows)
+
+
+def along_slopes(
+    field: Field, slopes: Floats, inner: float, window: str, progress: Progress | None
+) -> tuple[Floats, Floats]:
+    """The same sums along the plane of the local slopes, through sinc-interpolated traces."""
+    shape = _rows.three_axes(field.data.shape)
+    taps = [window_taps(window, inner, n) for n in shape[:2]]
+    offsets = np.array(list(itertools.product(*(np.arange(len(t)) - len(t) // 2 for t in taps))))
+    weights = np.outer(*taps).ravel().astype(np.float32)
+    traces = np.pad(field.data.reshape(shape), ((0, 0), (0, 0), (LANES, LANES)), mode="edge")
+    live = np.ones(shape, bool) if field.live is None else field.live.reshape(shape)
+    both = np.zeros((*shape, 2), np.float32)
+    both[..., : slopes.shape[-1]] = slopes.reshape(*shape, -1)
+    numerator, denominator = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+    arguments = (traces, live, both, offsets, weights, _sinc_table(), numerator, denominator)
+    rounds = np.array_split(
+        np.arange(shape[0]), min(shape[0], 1 + live.size * len(weights) // 10**8)
+    )
+    for done, planes in enumerate(rounds, 1):
+        in_parallel(_slope_sums, len(planes), *arguments, int(planes[0]))
+        report(progress, done / len(rounds))
+    return numerator.reshape(field.data.shape), denominator.reshape(field.data.shape)
+
+
+def _sinc_table() -> Floats:
+    """Eight taps of a Lanczos-windowed sinc for each fraction of a sample."""
+    x = np.arange(-3, 5) - np.linspace(0, 1, _PHASES + 1)[:, None]
+    taps = np.sinc(x) * np.sinc(x / 4)
+    return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+@bare_kernel
+def _slope_sums(
+    traces: Floats,
+    live: np.ndarray,
+    slopes: Floats,
+    offsets: np.ndarray,
+    weights: Floats,
+    table: Floats,
+    numerator: Floats,
+    denominator: Floats,
+    start: int,
+    first: int,
+    last: int,
+) -> None:
+    n0, n1, length = live.shape
+    for i in range(start + first, start + last):
+        for j in range(n1):
+            for k in range(length):
+                count = stack = power = 0.0
+                for n in range(len(weights)):
+                    di, dj = offsets[n, 0], offsets[n, 1]
+                    a, b = i + di, j + dj
+                    time = k + slopes[i, j, k, 0] * di + slopes[i, j, k, 1] * dj
+                    inside = 0 <= a < n0 and 0 <= b < n1 and -0.01 <= time <= length - 0.99
+                    if inside and live[a, b, int(time + 0.5)]:
+                        whole = int(time)
+                        phase = max(int((time - whole) * _PHASES + 0.5), 0)
+                        at = (a * n1 + b) * traces.shape[2] + whole + LANES - 3
+                        value = total(load(traces, at) * load(table, phase * LANES))
+                        count += weights[n]
+                        stack += weights[n] * value
+                        power += weights[n] * value * value
+                if count:
+                    numerator[i, j, k], denominator[i, j, k] = stack * stack / count, power

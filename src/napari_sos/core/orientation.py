@@ -1,0 +1,78 @@
+"""Attributes of the structure tensors, as images and as a sparse set of vectors."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._field import prepare
+from ._progress import Progress
+from ._types import Floats
+from .tensors import Sigma, estimate_field
+
+ATTRIBUTES = ("dip", "azimuth", "linearity", "planarity", "isotropy", "slope_0", "slope_1")
+
+_MOST_VECTORS = 1000
+"""On one slice."""
+
+
+def orientation(
+    image: ArrayLike,
+    sigma: Sigma = 8.0,
+    *,
+    attribute: str = "dip",
+    gradient_sigma: Sigma = 1.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """One attribute of `structure_tensors` as an image: NaN where the image is, 0 in its mutes.
+
+    `attribute` is ``"dip"``, ``"azimuth"``, ``"linearity"``, ``"planarity"``, ``"isotropy"``, or
+    ``"slope_0"`` or ``"slope_1"`` for the slope along that axis. See `StructureTensors` for their
+    meanings, and `structure_tensors` for the other arguments.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> round(float(orientation(np.cos(0.4 * (time - trace)))[30, 40]))
+    45
+    """
+    _checks.choice("attribute", attribute, ATTRIBUTES)
+    field = prepare(image, mute=mute, squeeze=False, centre=True)
+    if attribute in ("planarity", "slope_1") and field.data.ndim != 3:
+        raise ValueError(f"attribute {attribute!r} needs a 3D image, not shape {field.shape}")
+    tensors = estimate_field(field, sigma, gradient_sigma, progress)
+    name, _, axis = attribute.partition("_")
+    values = tensors.slopes[..., int(axis)] if axis else getattr(tensors, name)
+    return field.attribute(np.ascontiguousarray(values))
+
+
+def feature_vectors(image: ArrayLike, sigma: Sigma, gradient_sigma: Sigma, mute: bool) -> Floats:
+    """Segments along the features, scaled by how clear these are, as in Hale's figure 2.
+
+    The result is (count, 2, ndim) starts and extents. In 3D every slice of the first axis has its
+    own, which lie in that slice: the line in which the layers cut it, or the shadow of a fibre.
+    """
+    field = prepare(image, mute=mute, squeeze=False, centre=True)
+    tensors, live = estimate_field(field, sigma, gradient_sigma), field.live
+    rows, columns = tensors.shape[-2:]
+    spacing = max(6, int(np.sqrt(rows * columns / _MOST_VECTORS)) + 1)
+    grid = (..., *(slice(min(spacing, n) // 2, None, spacing) for n in (rows, columns)))
+    indices = np.broadcast_arrays(*np.indices(tensors.shape, sparse=True))
+    centres = np.stack([index[grid] for index in indices], axis=-1)
+    if tensors.ndim == 2:
+        extents = tensors.v[*grid, :] * tensors.linearity[grid][..., None]
+    else:
+        u, planarity, linearity = (
+            tensors.u[*grid, :],
+            tensors.planarity[grid],
+            tensors.linearity[grid],
+        )
+        cut = np.cross(u, (1, 0, 0))
+        fibre = tensors.w[*grid, :] * (0, 1, 1)
+        extents = np.where((planarity >= linearity)[..., None], cut, fibre)
+        extents *= (planarity + linearity)[..., None]
+    extents = 0.9 * spacing * extents
+    vectors = np.stack([centres - extents / 2, extents], axis=-2).astype(np.float32)
+    return vectors.reshape(-1, 2, tensors.ndim) if live is None else vectors[live[grid]]

@@ -1,0 +1,154 @@
+"""Semblance: how alike an image is along its layers (Hale, 2009, section 3)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _cells, _checks, _fir, _rows
+from . import _windowed_semblance as windowed
+from ._diffusion import LONGEST, Diffusion, alpha_for
+from ._field import Field, prepare
+from ._jit import bare_kernel
+from ._low_pass import low_pass
+from ._progress import Progress, report, stages
+from ._simd import LANES, load_upto, maximum, minimum, store_upto
+from ._threads import in_parallel
+from ._types import Floats
+from .tensors import Sigma, StructureTensors, tensors_for
+
+KINDS = ("planar", "linear", "slope", "conventional")
+
+
+def semblance(
+    image: ArrayLike,
+    inner: float | None = None,
+    outer: float | None = None,
+    *,
+    kind: str = "planar",
+    guide: ArrayLike | StructureTensors | None = None,
+    window: str | None = None,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Measure coherence: 1 where the image is constant along its layers, and low at faults.
+
+    With ``<.>`` a weighted average, ``s = <<f>_inner^2>_outer / <<f^2>_inner>_outer``. It is low
+    in noise as well as at faults, and a constant offset raises it everywhere.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    inner
+        Half-width along the layers, in samples. The default is 4 in 2D and 2 in 3D.
+    outer
+        Half-width across them. The default is 16 in 2D and 8 in 3D.
+    kind
+        ``"planar"`` averages within the layers, and ``"linear"`` along channels or fibres; in 2D
+        they are the same. ``"slope"`` sums traces shifted by the local slopes, and
+        ``"conventional"`` sums them unshifted; both then average along time.
+    guide
+        Another image, or `StructureTensors`, that gives the orientation.
+    window
+        ``"exponential"``, ``"gaussian"`` or ``"boxcar"``, which planar and linear semblance do not
+        take. Their default is exponential. That of conventional semblance is a boxcar, and that of
+        slope semblance is a boxcar inside and a Gaussian outside.
+    sigma
+        The window in which orientation is estimated: see `structure_tensors`.
+    mute
+        Whether runs of zeros at the ends of traces are no data. They get a semblance of 0.
+    progress
+        Called with the share done, from 0 to 1. Raise from it to cancel.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> s = semblance(np.cos(0.6 * (time - 0.2 * trace) + 2.5 * (trace >= 30)))
+    >>> bool(s[10, 40] > 0.99), bool(s[30, 40] < 0.3)
+    (True, True)
+    """
+    _checks.choice("kind", kind, KINDS)
+    _checks.choice("window", window, (None, *windowed.WINDOWS))
+    oriented = kind in ("planar", "linear")
+    if oriented and window == "boxcar":
+        raise ValueError(f"window='boxcar' cannot follow layers: {kind} semblance does not take it")
+    field = prepare(image, mute=mute)
+    usual = default_half_widths(field.data.ndim)
+    inner = usual[0] if inner is None else _checks.number("inner", inner, 0, LONGEST)
+    outer = usual[1] if outer is None else _checks.number("outer", outer, 0, LONGEST)
+    orienting, summing = stages(progress, 1, 4)
+    report(orienting, 0.0)
+
+    if kind == "conventional":
+        sums = windowed.conventional(field, inner, window or "boxcar")
+        result = _ratio_along_time(sums, outer, window or "boxcar")
+    else:
+        tensors = tensors_for(field, guide, sigma=sigma, mute=mute, progress=orienting)
+        if oriented:
+            rows = oriented_rows(field, tensors, inner, outer, kind, window == "gaussian", summing)
+            result = _rows.unpad(rows, field.data.shape)
+        else:
+            sums = windowed.along_slopes(field, tensors.slopes, inner, window or "boxcar", summing)
+            result = _ratio_along_time(sums, outer, window or "gaussian")
+    report(progress, 1.0)
+    return field.attribute(result)
+
+
+def default_half_widths(ndim: int) -> tuple[float, float]:
+    """Inner and outer. They are shorter in 3D, where a window has another axis to gather from."""
+    return (2, 8) if ndim == 3 else (4, 16)
+
+
+def oriented_rows(
+    field: Field,
+    tensors: StructureTensors,
+    inner: float,
+    outer: float,
+    kind: str = "planar",
+    gaussian: bool = False,
+    progress: Progress | None = None,
+) -> Floats:
+    """Planar or linear semblance, in the layout of `_rows`."""
+    steps = iter(stages(progress, inner + 1, inner + 1, outer + 1, outer + 1))
+    cells = _cells.of_data(field.live)
+    diffusion = Diffusion(tensors, "layers" if kind == "planar" else "lines", cells)
+
+    def average(rows: Floats, half_width: float) -> Floats:
+        alpha = alpha_for(half_width)
+        return diffusion.window(rows, alpha, gaussian=gaussian, progress=next(steps))
+
+    denominator = _rows.pad(field.data)
+    _cells.extend(denominator, field.live)
+    low_pass(denominator, field.data.shape[-1], cells, 1.0)
+    del cells
+    numerator = _square(average(denominator, inner))
+    denominator = average(_square(denominator), inner)
+    diffusion.turn()
+    numerator = average(numerator, outer)
+    return _ratio(numerator, average(denominator, outer))
+
+
+def _square(rows: Floats) -> Floats:
+    in_parallel(lambda a, b: np.square(rows[a:b], out=rows[a:b]), len(rows))
+    return rows
+
+
+def _ratio_along_time(sums: tuple[Floats, Floats], outer: float, window: str) -> Floats:
+    taps = windowed.window_taps(window, outer, sums[0].shape[-1])
+    return _ratio(*(_fir.convolve(each, taps, -1) for each in sums))
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """Within 0..1, in place of `numerator`. Silence is as constant as can be, and so gives 1."""
+    in_parallel(_divide, numerator.size, numerator.reshape(-1), denominator.reshape(-1))
+    return numerator
+
+
+@bare_kernel
+def _divide(numerator: Floats, denominator: Floats, first: int, last: int) -> None:
+    for k in range(first, last, LANES):
+        above = maximum(load_upto(numerator, k, last - k), 0) + 1e-36
+        below = maximum(load_upto(denominator, k, last - k), 0) + 1e-36
+        store_upto(numerator, k, minimum(above / below, 1), last - k)
