@@ -1,0 +1,228 @@
+"""A call of an operation on an image that need not fit in memory, and how it is cut up."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._operations._model import Arguments, Halo, Image, Look, Operation, Run
+from ..core import _checks
+from ..core._field import long_axes, real_array
+from ..core._progress import Progress
+from ._boxes import Box, Shape, as_box, padded, within, without
+from ._mutes import read_with_mutes
+from ._part import Part, view_named
+
+IMAGE = "image"
+"""The name of the first image among a call's inputs."""
+
+NOT_IMAGES = frozenset({Look.VECTORS, Look.SURFACE, Look.HORIZON, Look.PLOT})
+
+_TRIAL_LENGTH = 6
+
+
+class Call:
+    """An operation, an image with time last, and arguments. Making one reads no samples.
+
+    An image is anything with a shape, a dtype and slicing.
+    """
+
+    def __init__(self, operation: Operation, image: Any, arguments: Arguments) -> None:
+        self.operation = operation
+        self.arguments = {**operation.defaults, **arguments}
+        self.arguments.pop("progress", None)
+        self._lacks = {p.name: p.lacks_axis for p in operation.parameters if isinstance(p, Image)}
+        given = {name: self.arguments.get(name) for name in self._lacks}
+        self.inputs = {
+            name: value if hasattr(value, "shape") else real_array(value, name)
+            for name, value in ({IMAGE: image} | given).items()
+            if value is not None
+        }
+        self.image = self.inputs[IMAGE]
+        self.shape: Shape = tuple(self.image.shape)
+
+    def with_arguments(self, **changes: Any) -> Call:
+        return Call(self.operation, self.image, self.arguments | changes)
+
+    @property
+    def settings(self) -> Arguments:
+        """The arguments that are not images."""
+        return {name: value for name, value in self.arguments.items() if name not in self.inputs}
+
+    @property
+    def memory(self) -> int:
+        """The bytes that the call needs if it is run whole, beyond inputs already in memory."""
+        held = sum(each.nbytes for each in self.inputs.values() if isinstance(each, np.ndarray))
+        return round(math.prod(self.shape) * self.bytes_per_sample()) - held
+
+    def bytes_per_sample(self, views: int = 1) -> float:
+        """The most memory held at once, for each sample of a block and its halo."""
+        image, *others = (_sample_size(each) for each in self.inputs.values())
+        copies = self.operation.memory
+        copies = copies(self.arguments) if callable(copies) else copies
+        return image + sum(others) + 4 * (copies + len(others) + views - 1)
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the call cannot be run by blocks, if it cannot. Wrong arguments raise."""
+        reason = self._reach
+        if not isinstance(reason, str):
+            if self.result_type(self.operation.views[0].name) is not None:
+                return None
+            reason = "With this input, its result is not an image."
+        return f"{self.operation.name} cannot be run by blocks. {reason[0].upper()}{reason[1:]}"
+
+    def halo(self, views: Iterable[str] = ()) -> Shape:
+        """The halo of each axis for these views. One that must stay whole has its own length."""
+        if self.obstacle or isinstance(self._reach, str):
+            raise ValueError(self.obstacle)
+        more = max((view_named(self.operation, name).halo for name in views), default=0)
+        return tuple(min(r + more, n) for r, n in zip(self._reach, self.shape, strict=True))
+
+    def reach(self, halo: Halo) -> Shape | str:
+        """What a description's halo comes to on this image."""
+        axes = long_axes(self.shape)
+        if len(axes) < len(self.shape) and len(axes) in self.operation.ndims:
+            with suppress(ValueError):  # an argument has a value for every axis, short or long
+                return self._spread(halo(self.arguments, len(axes)), axes)
+        return self._spread(halo(self.arguments, len(self.shape)), range(len(self.shape)))
+
+    def result_types(self, views: Iterable[str] | None) -> dict[str, np.dtype]:
+        """The dtype of those views, by default the first, that are images on this input."""
+        names = [self.operation.views[0].name] if views is None else views
+        return {name: kind for name in names if (kind := self.result_type(name)) is not None}
+
+    def result_type(self, name: str) -> np.dtype | None:
+        """The dtype of a view, or None if it is no image on this input."""
+        view, run = view_named(self.operation, name), self.trial
+        look = view.look(run) if callable(view.look) else view.look
+        made = None if look in NOT_IMAGES else view.make(run)
+        wanted = without(run.image.shape, self.operation.drops_axis)
+        return made.dtype if isinstance(made, np.ndarray) and made.shape == wanted else None
+
+    @cached_property
+    def trial(self) -> Run:
+        """The call on a little noise, which checks the arguments and shows what comes out."""
+        reach = self._reach
+        whole = [False] * len(self.shape) if isinstance(reach, str) else np.equal(reach, self.shape)
+        return self._try([bool(each) for each in whole])
+
+    def box_of(self, name: str, box: Box) -> Box:
+        """The box of an input that goes with a box of the image."""
+        return without(box, self._lacked(name))
+
+    def part(self, box: Sequence[slice], halo: Shape | None = None) -> Part:
+        """Read a block with its halo."""
+        box = as_box(box, self.shape)
+        outer = padded(box, self.halo() if halo is None else halo, self.shape)
+        cut = {name: self.read(name, self.box_of(name, outer)) for name in self.inputs}
+        image = cut.pop(IMAGE)
+        return Part(self.operation, image, self.arguments | cut, outer, within(box, outer))
+
+    def read(self, name: str, box: Box) -> Any:
+        return read_box(self.inputs[name], box, name, self.mute)
+
+    @property
+    def mute(self) -> bool:
+        return bool(self.arguments.get("mute", True))
+
+    @cached_property
+    def _reach(self) -> Shape | str:
+        halo = self.operation.halo
+        if isinstance(halo, str):
+            return halo
+        try:
+            return self.reach(halo)
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            self._try([False] * len(self.shape))  # the function says better what is wrong
+            raise
+
+    def _lacked(self, name: str) -> int | None:
+        return self._lacks.get(name) if len(self.inputs[name].shape) < len(self.shape) else None
+
+    def _spread(self, halo: Any, axes: Sequence[int]) -> Shape | str:
+        if isinstance(halo, str):
+            return halo
+        reach = list(self.shape)
+        for axis, each in zip(axes, halo if np.ndim(halo) else [halo] * len(axes), strict=True):
+            if each is not None:
+                reach[axis] = min(math.ceil(each), reach[axis])
+        return tuple(reach)
+
+    def _try(self, whole: Sequence[bool]) -> Run:
+        self._check_inputs()
+        box = tuple(
+            slice(0, size if keep and not all(whole) else min(size, _TRIAL_LENGTH))
+            for size, keep in zip(self.shape, whole, strict=True)
+        )
+        cut = {name: _noise(self.box_of(name, box)) for name in self.inputs}
+        image = cut.pop(IMAGE)
+        with warnings.catch_warnings(action="ignore"):
+            return Part(self.operation, image, self.arguments | cut, box, box).run()
+
+    def _check_inputs(self) -> None:
+        """What the trial cannot check, as it has shapes and dtypes of its own."""
+        ndims, shape = self.operation.ndims, self.shape
+        if any(math.isnan(size) for size in shape):
+            raise ValueError("the image's shape is unknown: call its compute_chunk_sizes() first")
+        if len(shape) not in ndims and len(long_axes(shape)) not in ndims:
+            wanted = " or ".join(f"{n}D" for n in ndims)
+            raise ValueError(f"image must be {wanted}, but has shape {shape}")
+        if 0 in shape:
+            raise ValueError(f"image is empty: its shape is {shape}")
+        for name, each in self.inputs.items():
+            if not is_tensors(each):
+                real_array(np.empty(0, each.dtype), name)
+            _checks.same_shape(name, each.shape, without(shape, self._lacked(name)))
+
+
+def region(
+    call: Call,
+    box: Sequence[slice],
+    views: Iterable[str] | None = None,
+    progress: Progress | None = None,
+) -> dict[str, np.ndarray]:
+    """One box of each view that is an image, as the whole call would give it once settled."""
+    names = list(call.result_types(views))
+    return call.part(box, call.halo(names)).views(names, progress)
+
+
+@dataclass(frozen=True)
+class Derived:
+    """An input that is itself the result of a call, and is made for each box that is read."""
+
+    call: Call
+
+    @property
+    def shape(self) -> Shape:
+        return self.call.shape
+
+    def __getitem__(self, box: Box) -> Any:
+        return self.call.part(box).result()
+
+
+def read_box(source: Any, box: Box, name: str, mute: bool) -> Any:
+    """A box of an image, or of structure tensors, in memory."""
+    if is_tensors(source):
+        return source[box]
+    return read_with_mutes(source, box, name) if mute else real_array(source[box], name)
+
+
+def is_tensors(source: Any) -> bool:
+    return not hasattr(source, "dtype")
+
+
+def _sample_size(source: Any) -> int:
+    return 4 * 6 if is_tensors(source) else np.dtype(source.dtype).itemsize
+
+
+def _noise(box: Box) -> Any:
+    """A stand-in for a box of an input, from 0 to 1 so that it will do for weights too."""
+    return np.random.default_rng(0).random([span.stop for span in box], np.float32)

@@ -1,0 +1,34 @@
+"""What makes a public call take dask arrays, at no cost to those who pass none."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+from typing import Any, TypeVar, cast
+
+T = TypeVar("T")
+
+_PACKAGE = __name__.partition(".")[0]
+
+
+def lazy_aware(function: T) -> T:
+    """A function of the core that is lazy on dask arrays. Anything else comes back as it is."""
+    if not inspect.isfunction(function) or not function.__module__.startswith(f"{_PACKAGE}.core."):
+        return function
+
+    @functools.wraps(function)
+    def public(*args: Any, **kwargs: Any) -> Any:
+        if "dask.array" not in sys.modules or not any(map(_is_lazy, (*args, *kwargs.values()))):
+            return function(*args, **kwargs)
+        from ._lazy_calls import call_lazily
+
+        return call_lazily(function, args, kwargs)
+
+    public.__module__ = _PACKAGE  # where pickle will look for it
+    return cast(T, public)
+
+
+def _is_lazy(value: Any) -> bool:
+    arrays, tensors = (sys.modules.get(name) for name in ("dask.array", f"{__package__}._tensors"))
+    return isinstance(value, (getattr(arrays, "Array", ()), getattr(tensors, "LazyTensors", ())))

@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import napari_sos as sos
+from napari_sos import blocks
+
+MEMORY = 1_000_000
+
+
+class Cancelled(Exception):
+    pass
+
+
+def cancel_at(share):
+    def progress(done):
+        if done > share:
+            raise Cancelled
+
+    return progress
+
+
+@pytest.fixture
+def counting(blurring):
+    """The operation, and the sizes of the blocks that it has been run on."""
+    sizes = []
+
+    def counted(image, radius=3, *, guide=None, level=None):
+        if image.size > 1000:
+            sizes.append(image.size)
+        return blurring.function(image, radius, guide=guide, level=level)
+
+    return replace(blurring, function=counted), sizes
+
+
+def run(operation, image, path, arguments=None, memory=MEMORY, **options):
+    call = blocks.Call(operation, image, arguments or {})
+    blocks.run_to_disk(call, {"blurred": path}, memory=memory, **options)
+
+
+@pytest.mark.parametrize("suffix", [".npy", ".zarr", ".sgy"])
+def test_files_hold_the_whole_result(blurring, gappy, tmp_path, suffix):
+    outputs = {name: tmp_path / f"{name}{suffix}" for name in ("blurred", "removed")}
+    image, shares = np.nan_to_num(gappy), []
+    call = blocks.Call(blurring, image, {})
+    blocks.run_to_disk(call, outputs, memory=MEMORY, progress=shares.append)
+    whole = blurring.function(image)
+    np.testing.assert_allclose(sos.read(outputs["blurred"]).data, whole, atol=1e-5)
+    np.testing.assert_allclose(sos.read(outputs["removed"]).data, image - whole, atol=1e-5)
+    assert set(tmp_path.iterdir()) == set(outputs.values())
+    assert np.diff(shares).min() > -1e-12
+    assert shares[-1] == pytest.approx(1)
+
+
+def test_blocks_keep_to_the_memory(counting, uneven, tmp_path):
+    operation, sizes = counting
+    run(operation, uneven, tmp_path / "out.npy")
+    assert MEMORY / 2 < 4 * (operation.memory + 1) * max(sizes) <= MEMORY
+
+
+@pytest.mark.parametrize("memory", [MEMORY, 3 * MEMORY])
+def test_a_stopped_run_leaves_no_output_and_goes_on(counting, uneven, tmp_path, memory):
+    (operation, sizes), path = counting, tmp_path / "out.npy"
+    run(operation, uneven, tmp_path / "unbroken.npy")
+    total = len(sizes)
+    sizes.clear()
+    with pytest.raises(Cancelled):
+        run(operation, uneven, path, progress=cancel_at(0.7))
+    assert 0 < len(sizes) < total
+    assert not path.exists()
+    run(operation, uneven, path, memory=memory)
+    assert len(sizes) == total
+    assert path.read_bytes() == (tmp_path / "unbroken.npy").read_bytes()
+
+
+@pytest.mark.parametrize("change", ["samples", "argument", "guide", "memory", "damage", "plan"])
+def test_blocks_of_another_run_are_not_used(blurring, uneven, tmp_path, change):
+    path, arguments = tmp_path / "out.npy", {"guide": uneven.copy()}
+    with pytest.raises(Cancelled):
+        run(blurring, uneven, path, arguments, progress=cancel_at(0.9))
+    if change == "samples":
+        uneven[0, 0, 0] -= 50
+    elif change == "argument":
+        arguments["level"] = 0.9
+    elif change == "guide":
+        arguments["guide"] *= 0.7
+    elif change in ("damage", "plan"):
+        for file in (tmp_path / "out.npy.partial").glob("plan*" if change == "plan" else "blur*"):
+            file.write_bytes(file.read_bytes()[:-9])
+    run(blurring, uneven, path, arguments, memory=MEMORY // 2 if change == "memory" else MEMORY)
+    np.testing.assert_allclose(np.load(path), blurring.function(uneven, **arguments), atol=1e-5)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_other_files_in_the_folder_of_blocks_are_kept(blurring, uneven, tmp_path):
+    note = tmp_path / "out.npy.partial" / "note.txt"
+    note.parent.mkdir()
+    note.write_text("mine")
+    run(blurring, uneven, tmp_path / "out.npy")
+    assert list(note.parent.iterdir()) == [note]
+
+
+def test_the_output_may_be_the_input(blurring, uneven, tmp_path):
+    np.save(path := tmp_path / "cube.npy", uneven)
+    volume = sos.read(path, lazy=True)
+    run(blurring, volume.data, path, like=volume)
+    np.testing.assert_allclose(np.load(path), blurring.function(uneven), atol=1e-5)
+
+
+def test_what_cannot_work_fails_before_any_work(counting, uneven, tmp_path):
+    operation, sizes = counting
+    with pytest.raises(ValueError, match=r"too little memory: .* needs \d+ kB"):
+        run(operation, uneven, tmp_path / "out.npy", memory=1000)
+    with pytest.raises(ValueError, match="jpeg"):
+        run(operation, uneven, tmp_path / "out.jpeg")
+    with pytest.raises(OSError, match="absent"):
+        run(operation, uneven, tmp_path / "absent" / "out.npy")
+    assert not sizes
+    assert not list(tmp_path.iterdir())
