@@ -8,7 +8,8 @@ import numpy as np
 
 from ..core._diffusion import DIRECTIONS
 from ..core._stopping import PERCENTILE
-from ..core.smoothing import STOPS, smooth, smoothing_weights, steering_arguments, stop_semblance
+from ..core.smoothing import STOPS, smooth, smoothing_weights, stop_semblance
+from ..core.tensors import StructureTensors, structure_tensors
 from ._common import GUIDE, MUTE, REMOVED, SIGMA, combined_reach, orientation_reach
 from ._model import Arguments, Choice, Image, Look, Number, Operation, Points, Statistic, View
 from .structure import semblance_reach
@@ -29,21 +30,31 @@ ALONG = Choice(
     choices=DIRECTIONS,
 )
 STOP_AT = Choice("stop_at", "Stop at", "What keeps faults sharp.", choices=STOPS, main=True)
-_STEERING = ("guide", "along", "stop_at", "weights", "power", "sigma", "semblance_level", "mute")
+_STEERING = ("guide", "along", "sigma", "semblance", "mute")
 
 
 def smoothing_reach(arguments: Arguments, ndim: int) -> int:
     """The halo of `smooth`."""
     along = arguments.get("along", "layers")
     stretch = 1 if isinstance(along, str) else np.sqrt(np.max(along))
-    steering = (
-        semblance_reach(arguments, ndim) if arguments["stop_at"] else orientation_reach(arguments)
-    )
+    measures = arguments["stop_at"] and arguments.get("semblance") is None
+    steering = semblance_reach(arguments, ndim) if measures else orientation_reach(arguments)
     return combined_reach(steering, 2 * stretch * arguments["half_width"] + 6)
 
 
 def _semblance(image: Any, arguments: Arguments) -> Any:
-    return stop_semblance(image, **{k: arguments[k] for k in ("guide", "along", "sigma", "mute")})
+    return stop_semblance(image, **{name: arguments[name] for name in _STEERING})
+
+
+def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
+    """The tensors and the semblance, so that only the smoothing itself is left to do."""
+    guide = arguments["guide"]
+    if not isinstance(guide, StructureTensors):
+        image = image if guide is None else guide
+        guide = structure_tensors(image, arguments["sigma"], mute=arguments["mute"])
+    if arguments["stop_at"] == "semblance":
+        return {"guide": guide, "semblance": _semblance(image, {**arguments, "guide": guide})}
+    return {"guide": guide} if arguments["stop_at"] is None else {}
 
 
 OPERATIONS = (
@@ -60,10 +71,11 @@ OPERATIONS = (
             GUIDE,
             Image("weights", "Weights", "Your own image from 0 to 1. Smoothing never crosses a 0."),
             SIGMA,
+            Image("semblance", "Semblance", "A coherence image to stop at, in place of its own."),
             Number(
                 "semblance_level",
                 "Semblance level",
-                "Above this, smoothing has its full strength. Usually the 75th percentile.",
+                "Above this, smoothing has its full strength. Usually the median.",
                 maximum=1,
                 step=0.01,
                 words={"usual": None},
@@ -81,10 +93,8 @@ OPERATIONS = (
                 lambda arguments: arguments["stop_at"] == "semblance",
             ),
         ),
-        prepare=lambda image, arguments: steering_arguments(
-            image, **{name: arguments[name] for name in _STEERING}
-        ),
-        prepare_from=_STEERING,
+        prepare=_prepare,
+        prepare_from=(*_STEERING, "stop_at"),
     ),
     Operation(
         name="smoothing-weights",

@@ -6,15 +6,15 @@ import numpy as np
 
 from . import _rows
 from ._jit import bare_kernel
-from ._simd import LANES, load, minimum, store
+from ._simd import LANES, load, minimum, splat, store
 from ._threads import in_parallel
 from ._types import Floats, Mask
 
 
-def from_samples(weights: Floats, length: int) -> Floats:
-    """Give each cell the least weight of its corners: an average leaks through a thin fault."""
+def from_samples(weights: Floats, length: int, *, mean: bool = False) -> Floats:
+    """Give each cell the least weight of its corners, or their mean, which leaks through a wall."""
     cells = _rows.allocate((*weights.shape[:2], length))
-    in_parallel(_least_corner, len(cells), weights, length, cells)
+    in_parallel(_from_corners, len(cells), weights, mean, cells)
     return cells
 
 
@@ -27,23 +27,22 @@ def from_array(cells: np.ndarray, shape: tuple[int, ...]) -> Floats:
 
 
 @bare_kernel
-def _least_corner(weights: Floats, length: int, cells: Floats, first: int, last: int) -> None:
+def _from_corners(weights: Floats, mean: bool, cells: Floats, first: int, last: int) -> None:
     n0, n1, width = weights.shape
     for i in range(first, last):
         di = n1 * width if i < n0 - 1 else 0
         for j in range(n1):
             dj, row = (width if j < n1 - 1 else 0), (i * n1 + j) * width
             for k in range(row, row + width, LANES):
-                least = load(weights, k)
+                least, both = load(weights, k), splat(0)
                 for corner in (k, k + dj, k + di, k + di + dj):
-                    least = minimum(
-                        least, minimum(load(weights, corner), load(weights, corner + 1))
-                    )
-                store(cells, k, least)
+                    above, below = load(weights, corner), load(weights, corner + 1)
+                    least, both = minimum(least, minimum(above, below)), both + (above + below)
+                store(cells, k, both * 0.125 if mean else least)
 
 
-def of_data(live: Mask | None, cells: Floats | None = None) -> Floats | None:
-    """`cells`, or else 1, where every corner has data, and 0 elsewhere. None means all 1."""
+def of_data(live: np.ndarray | None, cells: Floats | None = None) -> Floats | None:
+    """`cells` times the least of `live`, a mask or weights, at their corners. None means 1."""
     if live is None:
         return cells
     whole = from_samples(_rows.pad(live), live.shape[-1])

@@ -4,36 +4,44 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import _rows
 from ._field import Field
 from ._jit import bare_kernel
 from ._progress import Progress
 from ._threads import in_parallel
-from ._types import Floats
+from ._types import Floats, Mask
 from .semblance import default_half_widths, oriented_rows
 from .tensors import StructureTensors
 
-PERCENTILE = 75
+PERCENTILE = 50
 """Semblance above this percentile counts as unbroken, which adapts the weights to the noise."""
 
 _BINS = 4096
+_UNKNOWN = 2.0
 
 
-def semblance_weights(
-    field: Field,
-    tensors: StructureTensors,
-    kind: str,
-    power: float,
-    level: float | None,
-    progress: Progress | None,
+def measured(
+    field: Field, tensors: StructureTensors, kind: str, progress: Progress | None
 ) -> Floats:
-    """``min(semblance / level, 1) ** power``, and 1 where `field` has no data to show a fault."""
-    length = field.data.shape[-1]
-    rows = oriented_rows(
-        field, tensors, *default_half_widths(field.data.ndim), kind, False, progress
-    )
-    samples = rows[..., 1 : length + 1]
-    if field.live is not None:
-        samples[~field.live.reshape(samples.shape)] = 2
+    """The semblance of a field, for `to_weights`."""
+    widths = default_half_widths(field.data.ndim)
+    return _marking(oriented_rows(field, tensors, *widths, kind, False, progress), field.live)
+
+
+def given(semblance: np.ndarray, live: Mask | None) -> Floats:
+    """A semblance from 0 to 1, NaN where it is unknown, for `to_weights`."""
+    return _marking(_rows.pad(np.nan_to_num(semblance, nan=_UNKNOWN)), live)
+
+
+def _marking(rows: Floats, live: Mask | None) -> Floats:
+    if live is not None:
+        samples = rows[..., 1 : live.shape[-1] + 1]
+        np.copyto(samples, _UNKNOWN, where=~live.reshape(samples.shape))
+    return rows
+
+
+def to_weights(rows: Floats, length: int, power: float, level: float | None) -> Floats:
+    """``min(semblance / level, 1) ** power``, in place, and 1 where semblance is unknown."""
     gain = np.float32(1 / max(_percentile(rows, length) if level is None else level, 1e-6))
 
     def weigh(first: int, last: int) -> None:

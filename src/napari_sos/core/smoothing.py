@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _cells, _checks, _rows
+from . import _cells, _checks, _rows, _stopping
 from ._diffusion import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues, mass_of
 from ._field import Field, prepare, real_array
 from ._progress import Progress, report, stages
-from ._stopping import semblance_weights
 from ._types import Floats, Mask
-from .semblance import semblance
+from .semblance import semblance as measure_semblance
 from .tensors import Sigma, StructureTensors, guide_field, tensors_for
 
 STOPS = ("semblance", None)
@@ -29,6 +28,7 @@ def smooth(
     weights: ArrayLike | None = None,
     power: float = 4,
     sigma: Sigma = 8.0,
+    semblance: ArrayLike | None = None,
     semblance_level: float | None = None,
     mute: bool = True,
     progress: Progress | None = None,
@@ -61,9 +61,11 @@ def smooth(
         How sharply low semblance stops the smoothing: w = min(s / `semblance_level`, 1) ** power.
     sigma
         The window in which orientation is estimated: see `structure_tensors`.
+    semblance
+        A semblance or coherence image from 0 to 1 to stop at, in place of the one measured here.
     semblance_level
-        The semblance above which smoothing has its full strength. The default is the image's 75th
-        percentile; give one value to all parts of a survey that are smoothed separately.
+        The semblance above which smoothing has its full strength. The default is the image's
+        median; give one value to all parts of a survey that are smoothed separately.
     mute
         Whether runs of zeros at the ends of traces are no data, which stays zero.
     progress
@@ -81,7 +83,7 @@ def smooth(
     field = prepare(image, ndims=(1, 2, 3), mute=mute)
     options: dict[str, Any] = {"along": along, "stop_at": stop_at, "power": power, "sigma": sigma}
     options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
-    smoother = Smoother(field, mute=mute, **options)
+    smoother = Smoother(field, semblance=semblance, mute=mute, **options)
     measuring, solving = stages(progress, 5 if stop_at is None else 25, half_width + 3)
     report(measuring, 0.0)
     if half_width == 0:
@@ -111,6 +113,7 @@ class Smoother:
         weights: ArrayLike | None = None,
         power: float = 4,
         sigma: Sigma = 8.0,
+        semblance: ArrayLike | None = None,
         semblance_level: float | None = None,
         mute: bool = True,
     ) -> None:
@@ -121,7 +124,11 @@ class Smoother:
         self._level = semblance_level
         if semblance_level is not None:
             self._level = _checks.number("semblance_level", semblance_level, 0, 1)
-        self._weights = None if weights is None else _check_weights(weights, field)
+        self._semblance = _check_fraction("semblance", semblance, field)
+        if semblance is not None and stop_at != "semblance":
+            raise ValueError(f"semblance is given, but stop_at={stop_at!r} would not use it")
+        own = _check_fraction("weights", weights, field)
+        self._weights = None if own is None else np.nan_to_num(own)
         _checks.per_axis("sigma", sigma, len(field.shape))
         if guide is not None:
             shape = guide.shape if isinstance(guide, StructureTensors) else np.shape(guide)
@@ -129,25 +136,22 @@ class Smoother:
 
     def measure(self, progress: Progress | None = None) -> Smoother:
         """Find the orientation and the faults."""
-        self.tensors, weights = self.steering(progress)
-        length = self._field.data.shape[-1]
-        self._cells = None if weights is None else _cells.from_samples(weights, length)
-        return self
-
-    def steering(self, progress: Progress | None = None) -> tuple[StructureTensors, Floats | None]:
-        """The tensors, and each sample's weight in the layout of `_rows`."""
         orienting, stopping = stages(progress, 1, 4 if self._stop_at else 0)
-        guide, weights = self._guide, None
+        guide, length = self._guide, self._field.data.shape[-1]
         source = guide_field(self._field, guide, self._mute)
         given = guide if isinstance(guide, StructureTensors) else None
-        tensors = tensors_for(source, given, sigma=self._sigma, progress=orienting)
+        self.tensors = tensors_for(source, given, sigma=self._sigma, progress=orienting)
+        self._cells = None
         if self._stop_at == "semblance":
-            kind = _semblance_kind(self._along)
-            weights = semblance_weights(source, tensors, kind, self._power, self._level, stopping)
-        if self._weights is not None:
-            own = _rows.pad(self._weights)
-            weights = own if weights is None else np.multiply(own, weights, out=own)
-        return tensors, weights
+            if self._semblance is None:
+                kind = _semblance_kind(self._along)
+                rows = _stopping.measured(source, self.tensors, kind, stopping)
+            else:
+                rows = _stopping.given(self._semblance, source.live)
+            rows = _stopping.to_weights(rows, length, self._power, self._level)
+            self._cells = _cells.from_samples(rows, length, mean=True)
+        self._cells = _cells.of_data(self._weights, self._cells)
+        return self
 
     def apply(
         self,
@@ -157,10 +161,7 @@ class Smoother:
         progress: Progress | None = None,
     ) -> Floats:
         """Smooth data of the shape of ``field.data``. What comes out where not `live` is junk."""
-        cells = self._cells
-        if live is not None:
-            cells = _cells.of_data(live, cells)
-        diffusion = Diffusion(self.tensors, self._along, cells)
+        diffusion = Diffusion(self.tensors, self._along, _cells.of_data(live, self._cells))
         return diffusion.smooth(data, half_width, progress, live)
 
     def sequence(self, half_width: float) -> Floats:
@@ -212,22 +213,17 @@ def smoothing_weights(
     return field.attribute(columns * mass)
 
 
-def steering_arguments(image: ArrayLike, **options: Any) -> dict[str, Any]:
-    """Arguments with which `smooth` gives what it would with `options`, but measures nothing."""
-    if 1 in np.shape(image):  # its tensors would have fewer axes than it has
-        return {}
-    field = prepare(image, mute=options["mute"])
-    tensors, rows = Smoother(field, **options).steering()
-    weights = None if rows is None else _rows.unpad(rows, field.shape)
-    return {"guide": tensors, "stop_at": None, "weights": weights}
-
-
-def stop_semblance(image: ArrayLike, *, guide: Any, along: Any, sigma: Sigma, mute: bool) -> Floats:
+def stop_semblance(
+    image: ArrayLike, *, guide: Any, along: Any, sigma: Sigma, semblance: Any, mute: bool
+) -> Floats:
     """The semblance at which `smooth` stops, with NaN where there is no data."""
     if guide is not None and not isinstance(guide, StructureTensors):
         image, guide = guide, None
-    values = semblance(image, kind=_semblance_kind(along), guide=guide, sigma=sigma, mute=mute)
-    return prepare(image, mute=mute).attribute(values.squeeze(), muted=np.nan)
+    if semblance is None:
+        kind = _semblance_kind(along)
+        semblance = measure_semblance(image, kind=kind, guide=guide, sigma=sigma, mute=mute)
+    field = prepare(image, mute=mute)
+    return field.attribute(np.array(semblance, "f4").reshape(field.data.shape), muted=np.nan)
 
 
 def _semblance_kind(along: str | ArrayLike) -> str:
@@ -242,10 +238,12 @@ def _check_along(along: str | ArrayLike, field: Field) -> str | Floats:
     return values if values.ndim == 1 else values.reshape(*field.data.shape, -1)
 
 
-def _check_weights(weights: ArrayLike, field: Field) -> np.ndarray:
-    values = real_array(weights, "weights")
-    _checks.same_shape("weights", values.shape, field.shape)
-    values = np.where(np.isnan(values), 0, values).astype(np.float32)
-    if values.min() < 0 or values.max() > 1:
-        raise ValueError(f"weights must be from 0 to 1, not {values.min():g} to {values.max():g}")
-    return values.reshape(field.data.shape)
+def _check_fraction(name: str, image: ArrayLike | None, field: Field) -> Floats | None:
+    if image is None:
+        return None
+    values = real_array(image, name)
+    _checks.same_shape(name, values.shape, field.shape)
+    low, high = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
+    if low < 0 or high > 1:
+        raise ValueError(f"{name} must be from 0 to 1, not {low:g} to {high:g}")
+    return np.asarray(values, np.float32).reshape(field.data.shape)
