@@ -9,6 +9,8 @@ from typing import Any
 from ..core import _checks
 from ._samples import FORMATS
 
+ORDERS = {"big": ">", "little": "<"}
+
 
 @dataclass(frozen=True)
 class Override:
@@ -46,7 +48,7 @@ OVERRIDES = (
         str,
         tuple(each.name for each in FORMATS.values()),
     ),
-    Override("byte_order", "Byte order", "The byte order of the file.", str, ("big", "little")),
+    Override("byte_order", "Byte order", "The byte order of the file.", str, tuple(ORDERS)),
     Override("unit", "Vertical unit", "The unit of the vertical axis.", str, ("ms", "m", "ft")),
     Override(
         "sample_interval",

@@ -58,6 +58,8 @@ class Volume:
         What was detected and why. Each has `topic`, `value`, `reason` and `warning`.
     path : Path or None
         The file that was read.
+    overrides : mapping
+        The keywords of `read` that replaced what would have been detected.
 
     Examples
     --------
@@ -75,6 +77,7 @@ class Volume:
     text_header: str = field(default="", kw_only=True)
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
     path: Path | None = field(default=None, kw_only=True)
+    overrides: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     _source: Any = field(default=None, kw_only=True)
     """What the file's own format needs to write its headers again."""
 
@@ -131,11 +134,26 @@ def without_axis(volume: Volume, axis: int) -> Volume:
         axes=axes,
         lines={key: value for key, value in volume.lines.items() if key in axes},
         spacing={key: value for key, value in volume.spacing.items() if key in axes},
-        _source=None,
+        _source=_Stack(volume._source, axis % len(volume.shape)),
     )
 
 
+@dataclass(frozen=True)
+class _Stack:
+    """What is left of a source when one of its axes is gone."""
+
+    source: Any
+    axis: int
+
+    def map_positions(self) -> np.ndarray | None:
+        find = getattr(self.source, "map_positions", None)
+        positions = find() if find else None
+        if positions is None:
+            return None
+        return np.ma.masked_invalid(positions).mean(axis=self.axis).filled(np.nan)
+
+
 def map_positions(volume: Volume) -> np.ndarray | None:
-    """Map x and y of each trace, as ``shape[:-1] + (2,)`` with NaN in holes, if the file has any."""
+    """Map x and y of each trace, as ``shape[:-1] + (2,)`` with NaN in holes, or None."""
     find = getattr(volume._source, "map_positions", None)
     return find() if find else None

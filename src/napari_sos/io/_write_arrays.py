@@ -1,0 +1,121 @@
+"""Writing the formats that have no trace headers: RSF, SEPlib, NumPy, TIFF and Zarr."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..core._progress import Progress
+from ._rsf import SEPARATOR, History
+from ._samples import FLOAT32, Format, encode, plain
+from ._slabs import batches, grain, put, slabs
+from .volume import Volume
+
+
+def write_rsf(path: Path, data: Any, like: Volume, progress: Progress | None, sep: bool) -> None:
+    """One file, with the samples after the history: two could not be replaced in one step."""
+    vertical = (like.sample_interval, like.first_sample, like.unit)
+    if like._source == History(like.shape, vertical):
+        lines = [like.text_header, "", "napari-sos"]
+    else:
+        lines = ["napari-sos", *_axes(like)]
+    lines += [f'\tdata_format="{"xdr" if sep else "native"}_float"', "\tesize=4", '\tin="stdin"']
+    with path.open("wb") as stream:
+        stream.write("\n".join(lines).encode(errors="replace") + b"\n\n" + SEPARATOR)
+        _samples(stream, data, FLOAT32, ">" if sep else "<", progress)
+
+
+def _axes(like: Volume) -> list[str]:
+    """The size, origin, step, label and unit of each axis, time first."""
+    scale, unit = (1000, "s") if like.unit == "ms" else (1, like.unit)
+    step = like.sample_interval / scale if like.sample_interval else None
+    axes = [(like.first_sample / scale, step, unit if step else "")]
+    for name in reversed(like.axes[:-1]):
+        numbers = np.asarray(like.lines.get(name, ()), float)
+        steps = np.diff(numbers)
+        if len(steps) and steps[0] and np.allclose(steps, steps[0]):
+            axes.append((numbers[0], steps[0], ""))
+        else:
+            axes.append((0, like.spacing.get(name), "m" if name in like.spacing else ""))
+    lines = []
+    vertical = "vertical" if like.axes[-1] == "time" and not like.unit else like.axes[-1]
+    described = zip(axes, like.shape[::-1], (vertical, *like.axes[-2::-1]), strict=True)
+    for n, ((origin, step, unit), size, name) in enumerate(described, 1):
+        pairs = [f"n{n}={size}", f"o{n}={origin:.12g}"]
+        pairs += [f"d{n}={step:.12g}"] if step else []
+        pairs += [f"label{n}={_quoted(name.capitalize())}"]
+        pairs += [f"unit{n}={_quoted(unit)}"] if unit else []
+        lines.append("\t" + " ".join(pairs))
+    return lines
+
+
+def _quoted(text: str) -> str:
+    """Text with nothing left that could end its quotes, set a key, or be expanded by a shell."""
+    return '"' + re.sub(r"[^\w ()/.,:+%-]", "_", text) + '"'
+
+
+def write_npy(path: Path, data: Any, like: Volume, progress: Progress | None) -> None:
+    """A C-ordered array of the data's dtype."""
+    header = {
+        "descr": data.dtype.newbyteorder("<").str,
+        "fortran_order": False,
+        "shape": like.shape,
+    }
+    with path.open("wb") as stream:
+        np.lib.format.write_array_header_1_0(stream, header)
+        _samples(stream, data, plain(data.dtype), "<", progress)
+
+
+def write_tiff(path: Path, data: Any, like: Volume, progress: Progress | None) -> None:
+    """Uncompressed grey pages."""
+    import tifffile
+
+    dtype = np.dtype("u1") if data.dtype.kind == "b" else data.dtype.newbyteorder("<")
+    placed = tifffile.imwrite(
+        path,
+        shape=like.shape,
+        dtype=dtype,
+        byteorder="<",
+        photometric="minisblack",
+        returnoffset=True,
+    )
+    assert placed is not None
+    with path.open("r+b") as stream:
+        stream.seek(placed[0])
+        _samples(stream, data, plain(dtype), "<", progress)
+
+
+def _samples(
+    stream: BinaryIO, data: Any, format: Format, order: str, progress: Progress | None
+) -> None:
+    start = stream.tell()
+    for positions, samples in batches(data, progress):
+        put(stream, start, positions, encode(samples, format, order))
+
+
+def write_zarr(path: Path, data: Any, like: Volume, progress: Progress | None) -> None:
+    """A Zarr 3 array, with the names of its axes and their sampling as attributes."""
+    import zarr
+
+    unit = grain(data, 64 if len(like.shape) < 4 else 16)
+    chunks = [-(-size // -(-size // 128)) for size in unit]
+    attributes: dict[str, Any] = {
+        "sample_interval": like.sample_interval and float(like.sample_interval),
+        "first_sample": float(like.first_sample),
+        "unit": like.unit,
+        "lines": {n: np.asarray(like.lines[n]).tolist() for n in like.axes if n in like.lines},
+        "spacing": {name: float(step) for name, step in like.spacing.items()},
+    }
+    array = zarr.create_array(
+        path,
+        shape=like.shape,
+        chunks=(*chunks, min(like.shape[-1], 256 if len(chunks) > 1 else 4096)),
+        dtype=data.dtype.newbyteorder("="),
+        dimension_names=like.axes,
+        attributes=attributes,
+    )
+    for box, slab in slabs(data, progress, unit):
+        array[box] = slab

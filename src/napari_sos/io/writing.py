@@ -1,0 +1,169 @@
+"""Saving an array in any known format."""
+
+from __future__ import annotations
+
+import errno
+import json
+import math
+import os
+import shutil
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core._progress import Progress
+from ._atomic import replacing
+from ._new_headers import check_shape
+from ._samples import Unrepresentable
+from ._write_arrays import write_npy, write_rsf, write_tiff, write_zarr
+from ._write_traces import size_of, source_of, write_traces
+from .volume import Volume
+
+_SEGY, _SU = partial(write_traces, su=False), partial(write_traces, su=True)
+_RSF, _SEP = partial(write_rsf, sep=False), partial(write_rsf, sep=True)
+_WRITERS: dict[str, Callable[[Path, Any, Volume, Progress | None], None]] = {
+    ".sgy": _SEGY,
+    ".segy": _SEGY,
+    ".seg": _SEGY,
+    ".su": _SU,
+    ".rsf": _RSF,
+    ".h": _SEP,
+    ".hh": _SEP,
+    ".npy": write_npy,
+    ".zarr": write_zarr,
+    ".tif": write_tiff,
+    ".tiff": write_tiff,
+}
+
+
+def write(
+    path: str | os.PathLike[str],
+    data: Any,
+    *,
+    like: Volume | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Save an array, with time as its last axis, in the format that the suffix names.
+
+    The file is written under a temporary name and then renamed, so whatever was at `path` stays
+    whole if anything fails, and `path` may be the file that `data` is read from.
+
+    Parameters
+    ----------
+    path : path
+        Ends in .sgy, .segy, .su, .rsf, .H, .npy, .zarr or .tif.
+    data : array-like or Volume
+        Real numbers. A dask, Zarr or other lazy array is taken in slabs, and never held whole.
+    like : Volume, optional
+        Where the samples came from, of the same shape. SEG-Y and SU keep its headers, trace order
+        and holes byte for byte, apart from the format code where integers became floats. Other
+        formats take its axes and sampling. Without it, SEG-Y and SU get new headers, with lines
+        numbered from 1 and samples 4 ms apart.
+    progress : callable, optional
+        Called with the share done, 0 to 1. What it raises cancels the write.
+
+    Examples
+    --------
+    >>> volume = sos.read("survey.sgy")  # doctest: +SKIP
+    >>> sos.write("smoothed.sgy", sos.smooth(volume.data), like=volume)  # doctest: +SKIP
+    >>> sos.write("model.sgy", sos.Volume(model, sample_interval=2))  # doctest: +SKIP
+    """
+    if isinstance(data, Volume):
+        data, like = data.data, data if like is None else like
+    data = _real(data)
+    path = Path(path).expanduser()
+    writer = _writer(path)
+    like = _described(tuple(data.shape), like, writer)
+    try:
+        with replacing(path) as temporary:
+            writer(temporary, data, like, progress)
+    except Unrepresentable as error:
+        raise ValueError(f"cannot write {path}: the data has {error}") from None
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise OSError(error.errno, error.strerror, str(path)) from error
+        raise
+
+
+def check_output(
+    path: str | os.PathLike[str], shape: tuple[int, ...] | None = None, like: Volume | None = None
+) -> None:
+    """Raise now what `write` would raise after a long computation of floats of that shape."""
+    path = Path(path).expanduser()
+    writer = _writer(path)
+    if shape is None:
+        return
+    like = _described(tuple(shape), like, writer)
+    needed = size_of(like) if writer in (_SEGY, _SU) else 4 * math.prod(shape)
+    free = shutil.disk_usage(path.resolve().parent).free
+    if writer is not write_zarr and needed > free:
+        raise OSError(
+            f"cannot write {path}: it takes {needed / 1e6:,.0f} MB, "
+            f"and its disk has {free / 1e6:,.0f} MB free"
+        )
+
+
+def _real(data: Any) -> Any:
+    """Something to take slabs of real numbers from, with NaN for masked values."""
+    if np.ma.is_masked(data):
+        data = np.where(np.ma.getmaskarray(data), np.nan, data)
+    elif not isinstance(getattr(data, "dtype", None), np.dtype):
+        data = np.asarray(data)
+    if data.dtype.kind not in "biuf":
+        raise ValueError(f"data must be an array of real numbers, not of dtype {data.dtype}")
+    return data
+
+
+def _writer(path: Path) -> Callable[[Path, Any, Volume, Progress | None], None]:
+    """The writer for a path, if a file can be put there."""
+    writer = _WRITERS.get(path.suffix.lower())
+    if writer is None:
+        raise ValueError(
+            f"cannot write {path}: its suffix must be .sgy, .segy, .su, .rsf, .H, .npy, .zarr "
+            "or .tif"
+        )
+    target = path.resolve()
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: there is no folder {target.parent}")
+    if not os.access(target.parent, os.W_OK):
+        raise PermissionError(f"cannot write {path}: its folder is read-only")
+    if target.exists():
+        if not os.access(target, os.W_OK):
+            raise PermissionError(f"cannot write {path}: it is read-only")
+        if writer is write_zarr and not _is_replaceable_folder(target):
+            raise FileExistsError(f"cannot write {path}: it exists and is not a Zarr array")
+        if writer is not write_zarr and not target.is_file():
+            raise FileExistsError(f"cannot write {path}: it exists and is not a file")
+    return writer
+
+
+def _is_replaceable_folder(path: Path) -> bool:
+    """Only an empty folder or one array is ever deleted: not a group, nor anyone's files."""
+    if not path.is_dir():
+        return False
+    try:
+        return bool(json.loads((path / "zarr.json").read_bytes())["node_type"] == "array")
+    except (OSError, ValueError, LookupError, TypeError):
+        return (path / ".zarray").is_file() or not any(path.iterdir())
+
+
+def _described(shape: tuple[int, ...], like: Volume | None, writer: object) -> Volume:
+    """The volume that describes the output, if the format can hold it."""
+    if not shape or not all(size > 0 for size in shape):
+        raise ValueError(f"data must have samples along every axis, but has shape {shape}")
+    if like is None:
+        like = Volume(np.broadcast_to(np.float32(0), shape), unit="")
+    elif not isinstance(like, Volume):
+        raise ValueError(f"like must be a Volume, as read returns, not {type(like).__name__}")
+    elif like.shape != shape:
+        raise ValueError(f"data has shape {shape}, but like has shape {like.shape}")
+    if writer in (_SEGY, _SU):
+        check_shape(shape, writer is _SU)
+        if (source := source_of(like)) and source.numbering.kept is None:
+            source.numbering.records.file.read(0, 1)  # raises if its headers are gone
+    if writer in (_RSF, _SEP) and len(shape) > 9:
+        raise ValueError(f"RSF holds at most 9 axes, not shape {shape}")
+    return like
