@@ -1,0 +1,146 @@
+"""Faults as the ridges of the scan: points placed to a fraction of a trace."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._fault_evidence import evidence
+from ._fault_scan import best_planes
+from ._progress import Progress, report, stages
+from ._threads import run_all, thread_count
+from ._types import Floats
+
+LENGTH = 12.0
+MIN_DIP = 55.0
+
+_WIDTH = 4.0
+"""The sigma of the window along strike, in traces."""
+_EVEN_ODDS = {2: 1.25, 3: 0.95}
+"""The score whose likelihood is 1/2, by the number of axes. Unfaulted noise stays below it."""
+_FAINTEST = 0.3
+"""Ridges below this share of that score are dropped."""
+_BATCH = 2**18
+
+
+@dataclass(frozen=True)
+class Ridges:
+    """Where faults cross the gaps between traces along one lateral axis."""
+
+    axis: int
+    gaps: tuple[np.ndarray, ...]
+    """Index arrays of the sample before each gap."""
+    fraction: Floats
+    """How far across the gap the fault is, from 0 to 1."""
+    likelihood: Floats
+
+    def beside(
+        self, steps: int | np.ndarray, shape: tuple[int, ...]
+    ) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
+        """Indices `steps` on from each gap, of those inside `shape`, and which those are."""
+        index = list(self.gaps)
+        index[self.axis] = index[self.axis] + steps
+        inside = (index[self.axis] >= 0) & (index[self.axis] < shape[self.axis])
+        return tuple(each[inside] for each in index), inside
+
+
+def find_ridges(
+    data: Floats,
+    slopes: list[Floats],
+    length: float = LENGTH,
+    min_dip: float = MIN_DIP,
+    progress: Progress | None = None,
+) -> list[Ridges]:
+    """The faults of an image with NaN in its gaps, for each lateral axis.
+
+    Each axis finds the faults that cross it at 45 degrees or more in map view.
+    """
+    max_lean = math.tan(math.radians(90 - min_dip))
+    width = _WIDTH if data.ndim == 3 else 0.0
+    steps = iter(stages(progress, *(1, 2) * len(slopes)))
+    scores = []
+    for axis, slope in enumerate(slopes):
+        found = _evidence(as_sections(data, axis), as_sections(slope, axis), next(steps))
+        score = best_planes(found, length, width, max_lean, next(steps))
+        score *= math.sqrt(length / LENGTH) / _EVEN_ODDS[data.ndim]
+        scores.append(score[0] if data.ndim == 2 else as_sections(score, axis))
+    ridges = [_crests(scores, axis) for axis in range(len(scores))]
+    report(progress, 1.0)
+    return ridges
+
+
+def as_sections(image: np.ndarray, axis: int) -> np.ndarray:
+    """A (section, trace, time) view whose traces follow `axis`. In 3D it is its own inverse."""
+    return image[None] if image.ndim == 2 else image.swapaxes(axis, 1)
+
+
+def thin_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
+    """The likelihood on the sample nearest to each ridge, and 0 elsewhere."""
+    image = np.zeros(shape, np.float32)
+    for each in ridges:
+        np.maximum.at(image, each.beside(each.fraction > 0.5, shape)[0], each.likelihood)
+    return image
+
+
+def wide_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
+    """The likelihood falling off with the distance from each ridge, to a half at 1.1 traces."""
+    image = np.zeros(shape, np.float32)
+    for each in ridges:
+        for steps in range(-2, 4):
+            distance = np.maximum(np.abs(steps - each.fraction) - 0.5, 0)
+            index, inside = each.beside(steps, shape)
+            np.maximum.at(image, index, (each.likelihood * np.exp(-2 * distance**2))[inside])
+    return image
+
+
+def _evidence(sections: Floats, slopes: Floats, progress: Progress) -> Floats:
+    """The evidence of all sections, a few at a time so that they stay in the cache."""
+    count, traces, samples = sections.shape
+    result = np.empty((count, traces - 1, samples), np.float32)
+    size = max(1, _BATCH // (traces * samples))
+
+    def fill(start: int) -> None:
+        part = slice(start, start + size)
+        result[part] = evidence(*(np.ascontiguousarray(a[part]) for a in (sections, slopes)))
+
+    starts = range(0, count, size)
+    for k in range(0, len(starts), thread_count()):
+        progress(k / len(starts))
+        run_all(fill, starts[k : k + thread_count()])
+    return result
+
+
+def _crests(scores: list[Floats], axis: int) -> Ridges:
+    """The gaps whose score is the highest within two traces, and beats the other axis's."""
+    score = scores[axis]
+    gaps = np.nonzero(score > _FAINTEST)
+
+    def near(steps: int) -> Floats:
+        index = list(gaps)
+        index[axis] = np.clip(index[axis] + steps, 0, score.shape[axis] - 1)
+        return score[tuple(index)]
+
+    for steps in (-1, 1, -2, 2):
+        highest = near(0) >= near(steps)
+        gaps = tuple(each[highest] for each in gaps)
+    if len(scores) == 2:
+        ahead = near(0) >= _rival(scores[1 - axis], gaps, axis)
+        gaps = tuple(each[ahead] for each in gaps)
+
+    before, peak, after = near(-1), near(0), near(1)
+    shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-12)
+    odds = (peak + (after - before) * shift / 4) ** 6
+    return Ridges(axis, gaps, 0.5 + shift, odds / (1 + odds))
+
+
+def _rival(other: Floats, gaps: tuple[np.ndarray, ...], axis: int) -> Floats:
+    """The other lateral axis's score in the middle of these gaps."""
+    total = np.zeros(len(gaps[0]), np.float32)
+    for along, aside in ((0, -1), (0, 0), (1, -1), (1, 0)):
+        index = list(gaps)
+        index[axis] = index[axis] + along
+        index[1 - axis] = np.clip(index[1 - axis] + aside, 0, other.shape[1 - axis] - 1)
+        total += other[tuple(index)]
+    return total / 4

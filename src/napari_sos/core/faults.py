@@ -1,0 +1,157 @@
+"""Fault likelihood, strike and dip, after Hale (2013)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._fault_ridges import LENGTH, MIN_DIP, Ridges, find_ridges, thin_image, wide_image
+from ._field import Field, prepare, real_array
+from ._gaps import with_gaps
+from ._progress import Progress, report, stages
+from ._steering import layer_slopes
+from ._types import Floats
+from .tensors import Sigma, StructureTensors, estimate, guide_field, tensors_for
+
+ANGLES = ("dip", "strike")
+
+_PLANE_SIGMA = 4.0
+"""The window in which a plane is fitted to the likelihood."""
+
+
+def fault_likelihood(
+    image: ArrayLike,
+    *,
+    guide: ArrayLike | StructureTensors | None = None,
+    thin: bool = False,
+    length: float = LENGTH,
+    min_dip: float = MIN_DIP,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """How likely each sample is to lie on a fault, from 0 to 1.
+
+    The layers on the two sides of each gap between traces are compared, relative to the noise
+    nearby. That mismatch is averaged over trial planes of many dips and strikes, and the best
+    average s is kept. A fault is a ridge of s, with the likelihood ``s**6 / (s**6 + s0**6)``, where
+    s0 is above what noise gives. So values over 0.5 can be trusted, and lower ones are hints.
+
+    Any steep, straight break counts: the edge of a channel or of salt, a bad trace, a seam between
+    surveys. Faults less than three traces apart merge, and where there are no layers none is found.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    guide
+        `StructureTensors` that give the layers' orientation, or another image to search instead.
+    thin
+        Keep only the sample nearest to each fault, instead of a band two to three samples wide.
+    length
+        The sigma of the trial planes along time, in samples. Longer finds fainter faults in noise,
+        and shorter follows small and curved ones.
+    min_dip
+        The gentlest fault to look for, in degrees from the horizontal on the grid of samples.
+    sigma
+        The window in which the layers' orientation is estimated: see `structure_tensors`.
+    mute
+        Whether runs of zeros at the ends of traces are no data. The likelihood there is 0.
+    progress
+        Called with the share done, from 0 to 1. Raise from it to cancel.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> image = np.cos(0.6 * (time + 4 * (trace > 30.5 + 0.2 * (time - 40))))
+    >>> likelihood = fault_likelihood(image, thin=True)
+    >>> np.flatnonzero(likelihood[:, 52] > 0.5)
+    array([33])
+    """
+    thin = _checks.choice("thin", thin, (False, True))
+    field, ridges = _search(image, guide, length, min_dip, sigma, mute, progress)
+    likelihood = (thin_image if thin else wide_image)(ridges, field.data.shape)
+    report(progress, 1.0)
+    return field.attribute(likelihood)
+
+
+def fault_orientation(
+    image: ArrayLike,
+    *,
+    angle: str = "dip",
+    threshold: float = 0.5,
+    guide: ArrayLike | StructureTensors | None = None,
+    length: float = LENGTH,
+    min_dip: float = MIN_DIP,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """The dip or the strike of the thinned faults, in degrees, and NaN off them.
+
+    Angles are on the grid of samples. Within about five samples of where two faults meet, they
+    are a blend of both. See `fault_likelihood` for the other arguments.
+
+    Parameters
+    ----------
+    angle
+        ``"dip"`` is from the horizontal: 0 to 90 in 3D, and in 2D -90 to 90, positive where the
+        fault goes down towards higher traces. ``"strike"``, in 3D only, is from axis 0 towards
+        axis 1, from -180 to 180, such that the fault goes down towards ``strike + 90``.
+    threshold
+        The least likelihood that counts as a fault.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> image = np.cos(0.6 * (time + 4 * (trace > 30 + 0.18 * (time - 40))))
+    >>> round(float(np.nanmedian(fault_orientation(image))))
+    80
+    """
+    _checks.choice("angle", angle, ANGLES)
+    threshold = _checks.number("threshold", threshold, 0, 1, above=True)
+    image = real_array(image)
+    if angle == "strike" and sum(size > 1 for size in image.shape) < 3:
+        raise ValueError(f"angle 'strike' needs a 3D image, not shape {image.shape}")
+    field, ridges = _search(image, guide, length, min_dip, sigma, mute, progress)
+    shape = field.data.shape
+    angles = np.full(shape, np.nan, np.float32)
+    on = thin_image(ridges, shape) >= threshold
+    if on.any():
+        normals = estimate(wide_image(ridges, shape), _PLANE_SIGMA).u[on]
+        angles[on] = _strike(normals) if angle == "strike" else _dip(normals)
+    report(progress, 1.0)
+    return field.attribute(angles, muted=np.nan)
+
+
+def _search(
+    image: ArrayLike,
+    guide: ArrayLike | StructureTensors | None,
+    length: float,
+    min_dip: float,
+    sigma: Sigma,
+    mute: bool,
+    progress: Progress | None,
+) -> tuple[Field, list[Ridges]]:
+    length = _checks.number("length", length, 2, 100)
+    min_dip = _checks.number("min_dip", min_dip, 30, 90)
+    field = prepare(image, mute=mute, centre=True)
+    orienting, searching, _ = stages(progress, 1, 18, 1)
+    report(orienting, 0.0)
+    source = guide_field(field, guide, mute)
+    given = guide if isinstance(guide, StructureTensors) else None
+    tensors = tensors_for(source, given, sigma=sigma, progress=orienting)
+    if field.data.ndim == 1 or field.shape[-1] == 1:  # one trace, or one time
+        return field, []
+    return field, find_ridges(with_gaps(source), layer_slopes(tensors), length, min_dip, searching)
+
+
+def _dip(normals: Floats) -> Floats:
+    lateral = -normals[:, 0] if normals.shape[1] == 2 else np.hypot(normals[:, 0], normals[:, 1])
+    return np.degrees(np.arctan2(lateral, normals[:, -1]))
+
+
+def _strike(normals: Floats) -> Floats:
+    """A plane goes down against its normal's lateral part; the strike is 90 degrees before that."""
+    return np.degrees(np.arctan2(normals[:, 0], -normals[:, 1]))

@@ -1,0 +1,82 @@
+"""Where a filter took out signal, from the local similarity of what it kept and removed."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._field import prepare, real_array
+from ._gaps import known_mean, with_gaps
+from ._progress import Progress, report
+from ._types import Floats
+from .tensors import Sigma
+
+SIGMA = 5.0
+
+_ROUNDING = 1e-10
+"""Removed power below this share of the result's is float32's rounding."""
+
+
+def leakage(
+    image: ArrayLike,
+    result: ArrayLike,
+    sigma: Sigma = SIGMA,
+    *,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """The local similarity, from 0 to 1, of a filter's result g and its removed part r.
+
+    It is ``|<g r>| / sqrt(<g g> <r r>)``, where ``<>`` is a Gaussian average, and g and r have lost
+    their local means. Noise does not resemble the layers, so the map is low where only noise was
+    removed, and high where layers were weakened.
+
+    It tells how much of the removed part is signal, and not how much of the signal was removed:
+    on a clean image a tiny loss scores high. Noise that was only partly removed resembles itself,
+    so where there is nothing but noise the map is about 0.3, or more after gentle smoothing.
+
+    Parameters
+    ----------
+    image
+        The 2D or 3D image before the filter.
+    result
+        The image after it.
+    sigma
+        The window, in samples: one number, or one per axis. Larger is steadier, and less sharp.
+    mute
+        Whether runs of zeros at the ends of the image's traces are no data. The map there is 0.
+    progress
+        Called with the share done, from 0 to 1. Raise from it to cancel.
+
+    Examples
+    --------
+    >>> layers = np.cos(0.6 * np.mgrid[:60, :80][1])
+    >>> noisy = layers + np.random.default_rng(0).normal(0, 0.2, layers.shape)
+    >>> [round(float(leakage(noisy, kept * layers).mean()), 1) for kept in (1, 0.5)]
+    [0.0, 0.9]
+    """
+    field = prepare(image, mute=mute, squeeze=False, ndims=(2, 3))
+    sigmas = _checks.per_axis("sigma", sigma, field.data.ndim, above=True)
+    result = real_array(result, "result")
+    _checks.same_shape("result", result.shape, field.shape)
+    filtered = prepare(result, "result", mute=False, squeeze=False)
+    report(progress, 0.0)
+
+    exponent = max(field.exponent, filtered.exponent)
+    kept = np.ldexp(with_gaps(filtered), filtered.exponent - exponent)
+    removed = np.ldexp(with_gaps(field), field.exponent - exponent) - kept
+    kept[np.isnan(removed)] = np.nan
+    kept -= known_mean(kept, sigmas)
+    removed -= known_mean(removed, sigmas)
+    report(progress, 0.4)
+
+    similarity = np.abs(known_mean(kept * removed, sigmas))
+    kept_power = known_mean(np.square(kept, out=kept), sigmas)
+    removed_power = known_mean(np.square(removed, out=removed), sigmas)
+    scale = np.sqrt(kept_power) * np.sqrt(removed_power + _ROUNDING * kept_power)
+    similarity /= np.maximum(scale, 1e-35)
+    if filtered.missing is not None:
+        similarity[filtered.missing] = np.nan
+    report(progress, 1.0)
+    return field.attribute(np.minimum(similarity, 1, out=similarity))

@@ -1,0 +1,184 @@
+"""The median along layers, for spikes and bad traces."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._field import Field, prepare
+from ._gaps import known_mean, with_gaps
+from ._jit import kernel
+from ._progress import Progress, report, stages
+from ._steering import layer_slopes, sample_at
+from ._threads import in_parallel
+from ._types import Floats
+from .tensors import Sigma, StructureTensors, guide_field, tensors_for
+
+WIDEST = 25
+
+_BATCH = 2**23
+"""Values interpolated between reports of progress."""
+_SPREAD_SIGMA = 6.0
+
+
+def median(
+    image: ArrayLike,
+    half_width: int = 2,
+    *,
+    threshold: float | None = None,
+    guide: ArrayLike | StructureTensors | None = None,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Replace each sample by the median of its layer on the traces nearby.
+
+    The median ignores spikes and bad traces, which a linear filter would smear, and it keeps
+    faults sharp by itself. It is not linear, so amplitudes across offsets do not stay true. It
+    removes less random noise than `smooth`, erases whatever is narrower than `half_width` traces,
+    and follows dips of up to 4 samples a trace.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    half_width
+        Traces within this distance take part. Up to this many bad ones in a row are removed.
+    threshold
+        Replace only the samples that are further from the median than this many standard
+        deviations of the noise nearby, and leave the rest exactly as they are. Try 4.
+    guide
+        Another image, or `StructureTensors`, that gives the orientation.
+    sigma
+        The window in which orientation is estimated: see `structure_tensors`.
+    mute
+        Whether runs of zeros at the ends of traces are no data, which stays zero.
+    progress
+        Called with the share done, from 0 to 1. Raise from it to cancel.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> clean = np.cos(0.6 * (time - 0.5 * trace))
+    >>> spiked = clean.copy()
+    >>> spiked[30, 40] = 1000
+    >>> bool(abs(median(spiked)[30, 40] - clean[30, 40]) < 0.02)
+    True
+    """
+    half_width = _checks.integer("half_width", half_width, 0, WIDEST)
+    if threshold is not None:
+        threshold = _checks.number("threshold", threshold)
+    field = prepare(image, mute=mute)
+    orienting, filtering = stages(progress, 1, half_width)
+    report(orienting, 0.0)
+    if isinstance(guide, StructureTensors):
+        tensors = tensors_for(field, guide)
+    else:
+        source = _despiked(guide_field(field, guide, mute), half_width, orienting)
+        tensors = tensors_for(source, None, sigma=sigma)
+    result = field.data
+    if half_width and _has_traces(field):
+        data = with_gaps(field)
+        result, spread = _medians(data, layer_slopes(tensors), half_width, filtering)
+        if threshold is not None:
+            typical = np.exp(known_mean(np.log(spread + np.float32(1e-30)), _SPREAD_SIGMA))
+            np.copyto(result, data, where=np.abs(data - result) <= threshold * typical)
+    report(progress, 1.0)
+    return field.amplitudes(result)
+
+
+def _has_traces(field: Field) -> bool:
+    return field.data.ndim > 1
+
+
+def _despiked(field: Field, half_width: int, progress: Progress) -> Field:
+    """The median across traces at one time. It has the layers' orientation, and no spike's."""
+    if not _has_traces(field):
+        return field
+    flat = [np.zeros_like(field.data)] * (field.data.ndim - 1)
+    reach = min(half_width, 2 if field.data.ndim == 3 else WIDEST)
+    data = np.nan_to_num(_medians(with_gaps(field), flat, reach, progress)[0], copy=False)
+    # Spikes set the scale, and may have left the layers too small to be squared twice.
+    return replace(field, data=np.ldexp(data, -math.frexp(np.abs(data).max())[1], out=data))
+
+
+def _medians(
+    data: Floats, slopes: list[Floats], half_width: int, progress: Progress
+) -> tuple[Floats, Floats]:
+    """The median of each sample's layer, and the spread of the values about it."""
+    steps = np.arange(-half_width, half_width + 1)
+    grid = np.meshgrid(steps, steps if data.ndim == 3 else [0], indexing="ij")
+    offsets = np.stack(grid, axis=-1)[np.hypot(*grid) <= half_width + 0.5]
+    traces, first, second = (a.reshape(-1, data.shape[-1]) for a in (data, slopes[0], slopes[-1]))
+    result, spread = np.empty_like(traces), np.empty_like(traces)
+    arguments = (traces, first, second, len(traces) // len(data), offsets, result, spread)
+    batch = max(8, _BATCH // (len(offsets) * data.shape[-1]))
+    for start in range(0, len(traces), batch):
+        report(progress, start / len(traces))
+        in_parallel(_along_layers, min(batch, len(traces) - start), *arguments, start)
+    return result.reshape(data.shape), spread.reshape(data.shape)
+
+
+@kernel
+def _along_layers(
+    traces: Floats,
+    slopes0: Floats,
+    slopes1: Floats,
+    columns: int,
+    offsets: np.ndarray,
+    result: Floats,
+    spread: Floats,
+    start: int,
+    first: int,
+    last: int,
+) -> None:
+    """Traces are numbered row by row, with `columns` in a row."""
+    length = traces.shape[1]
+    values = np.empty((len(offsets), length), np.float32)
+    for trace in range(start + first, start + last):
+        count = 0
+        for n in range(len(offsets)):
+            di, dj = offsets[n, 0], offsets[n, 1]
+            other = trace + di * columns + dj
+            if 0 <= other < len(traces) and 0 <= trace % columns + dj < columns:
+                for time in range(length):
+                    # The mean of the slopes at both ends follows a fold.
+                    shift = di * slopes0[trace, time] + dj * slopes1[trace, time]
+                    end = min(max(int(time + shift + 0.5), 0), length - 1)
+                    shift += di * slopes0[other, end] + dj * slopes1[other, end]
+                    value = sample_at(traces, other, time + shift / 2)
+                    values[count, time] = np.inf if math.isnan(value) else value
+                count += 1
+        _sort_columns(values, count)
+        for time in range(length):
+            known = count
+            while known and values[known - 1, time] == np.inf:
+                known -= 1
+            if math.isnan(traces[trace, time]) or not known:
+                result[trace, time] = spread[trace, time] = np.nan
+                continue
+            low, high = values[(known - 1) // 2, time], values[known // 2, time]
+            result[trace, time] = (low + high) / 2
+            spread[trace, time] = values[known - 1 - known // 4, time] - values[known // 4, time]
+
+
+@kernel
+def _sort_columns(values: Floats, count: int) -> None:
+    """Sort the first `count` rows at every time at once, by Batcher's odd-even merges."""
+    size = 1
+    while size < count:
+        step = size
+        while step:
+            for base in range(step % size, count - step, 2 * step):
+                for a in range(base, min(base + step, count - step)):
+                    if a // (2 * size) == (a + step) // (2 * size):
+                        low, high = values[a], values[a + step]
+                        for time in range(len(low)):
+                            x, y = low[time], high[time]
+                            low[time], high[time] = min(x, y), max(x, y)
+            step //= 2
+        size *= 2
