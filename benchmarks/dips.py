@@ -1,0 +1,78 @@
+"""Quality and speed of the dip filters: ``python -m benchmarks.dips``."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.yardstick import SHARED, cube, peak_cubes, seconds, yardsticks
+from napari_sos.core import _dip_solvers as solvers
+from napari_sos.core._dip_scenes import crossing_events, rings
+from napari_sos.core._dip_steering import normal, uniform
+from napari_sos.core._synthetic import plane_wave
+from napari_sos.core._wilson_burg import Factors
+from napari_sos.core.dip_filters import dip_filter, notch_filter
+from napari_sos.core.dip_operators import KINDS, dip_operator
+from napari_sos.core.tensors import structure_tensors
+
+FILTERS = (notch_filter, dip_filter)
+CROSSINGS = (
+    ((200, 200), 10, -40),
+    ((200, 200), 90, 20),
+    ((80, 80, 80), (0, 0), (0, 45)),
+)
+
+
+def basic_filters():
+    print("Left of a plane wave of the filter's dip, against one 45 degrees off (worst dip):")
+    shape = (64, 64)
+    for kind in KINDS:
+        ratios = []
+        steepest = 60 if kind.startswith("pwd") else 90
+        for dip in range(-steepest, steepest + 1, 5):
+            op = dip_operator(uniform(normal(dip), shape), kind=kind, border="free")
+            waves = (plane_wave(shape, normal(d), 0.1) for d in (dip, (dip + 135) % 180 - 90))
+            own, other = (np.linalg.norm(op @ wave.ravel()) for wave in waves)
+            ratios.append(own / other)
+        print(f"  {kind:15} {max(ratios):.2%} up to {steepest} degrees")
+
+
+def crossings():
+    print("Left of a strong plane wave, and kept of one a fifth as strong (dips estimated):")
+    for shape, dip, crossing in CROSSINGS:
+        strong, weak = (plane_wave(shape, normal(d), 0.1) for d in (dip, crossing))
+        events = np.c_[strong.ravel(), weak.ravel() / 5]
+        for remove in FILTERS:
+            left, kept = np.linalg.lstsq(events, remove(strong + weak / 5).ravel())[0]
+            print(f"  {dip} and {crossing}, {remove.__name__}: {left:.1%}, {kept:.1%}")
+
+
+def preconditioner():
+    print("2D notch filter: iterations without and with the factors; time against the series:")
+    images = {"crossing events": crossing_events((400, 400)).image, "rings": rings()}
+    for path in (SHARED / "data/field" / name for name in ("teapot_tp73.npy", "das_forge.npy")):
+        if path.exists():
+            images[path.name] = np.load(path)
+    for name, image in images.items():
+        tensors = structure_tensors(image)
+        for epsilon in (0.01, 0.001):
+            run = partial(solvers.notch_by_gradients, image, tensors, None, epsilon)
+            counts = run()[1], run(Factors(tensors.u, epsilon, free=True).solve)[1]
+            notch = partial(notch_filter, image, epsilon, guide=tensors)
+            ratio = seconds(partial(notch, precondition=True)) / seconds(notch)
+            print(f"  {name}, epsilon {epsilon}: {counts[0]}, {counts[1]}; {ratio:.1f} times")
+
+
+def speed():
+    print("The cube, tensors given:")
+    tensors = structure_tensors(cube())
+    for remove, repeats in zip(FILTERS, (3, 1), strict=True):
+        call = partial(remove, cube(), guide=tensors)
+        time, memory = yardsticks(call, repeats), peak_cubes(call)
+        print(f"  {remove.__name__}: {time:.2f} yardsticks, {memory:.1f} cubes")
+
+
+if __name__ == "__main__":
+    basic_filters()
+    crossings()
+    preconditioner()
+    speed()

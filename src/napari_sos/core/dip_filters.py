@@ -1,0 +1,195 @@
+"""Local dip filters, which remove one dip and keep the events that cross it (Hale, 2007)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from . import _dip_solvers as solvers
+from ._dip_gaps import mend
+from ._dip_steering import Dip, steer
+from ._field import prepare
+from ._progress import Progress, report, stages
+from ._types import Floats
+from .dip_operators import KINDS
+from .tensors import Sigma, StructureTensors
+
+
+def notch_filter(
+    image: ArrayLike,
+    epsilon: float = 0.01,
+    *,
+    guide: ArrayLike | StructureTensors | None = None,
+    dip: Dip | None = None,
+    sigma: Sigma = 8.0,
+    precondition: bool = False,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Remove the events of one local dip, with a notch of the same width at all frequencies.
+
+    With q the part of the wavenumber that lies along the layers, in radians a sample, the response
+    is ``q**2 / (q**2 + epsilon)``. What was removed is ``image - result``.
+
+    The notch spans more dips at low frequencies than at high ones, and takes the image's mean too.
+    Crossing events lose more near borders and wide gaps; gaps of up to 8 samples are bridged. A
+    lone trace fits every dip, and is removed whole.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    epsilon
+        The width of the notch, from 1e-6 to 1000; 0 removes nothing. An event is removed if it
+        keeps its shape over about ``1 / sqrt(epsilon)`` samples.
+    guide
+        An image or `StructureTensors` whose dips are removed. The default is the image itself,
+        which loses whichever dip is the strongest at each place.
+    dip
+        Instead of a guide, one dip for the whole image: degrees from -90 to 90 on the grid of
+        samples, positive where time grows with the index. In 3D, the apparent dips along axes 0
+        and 1.
+    sigma
+        The window, in samples, in which the dips of an image are estimated.
+    precondition
+        In 2D, solve by conjugate gradients with minimum-phase factors, as the paper does. That
+        takes fewer steps than the default, a Chebyshev series, but each costs more, and the
+        result is not exactly linear in the image.
+    mute
+        Whether runs of zeros at the ends of traces are no data.
+    progress
+        Called with the share done, from 0 to 1. Raise from it to cancel.
+
+    Returns
+    -------
+    What is kept, as float32.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:80, :90]
+    >>> strong, weak = np.cos(0.6 * time), 0.2 * np.cos(0.5 * (time - trace))
+    >>> kept = notch_filter(strong + weak, dip=0)
+    >>> bool(np.abs(kept - weak)[20:-20].max() < 0.02)
+    True
+    """
+    solver = solvers.preconditioned_notch if precondition else solvers.notch
+    return _remove(solver, 2, image, epsilon, guide, dip, sigma, mute, progress)
+
+
+def dip_filter(
+    image: ArrayLike,
+    epsilon: float = 0.05,
+    *,
+    guide: ArrayLike | StructureTensors | None = None,
+    dip: Dip | None = None,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Remove a fan of dips round the local one, the same fan at all frequencies.
+
+    For an event at an angle a to the layers, the response is
+    ``sin(a)**2 / (sin(a)**2 + epsilon)``. What was removed is ``image - result``.
+
+    It keeps low frequencies better than `notch_filter`, and costs several times as much. The
+    image's mean is removed, and so is part of any trend longer than about 200 samples. A lone trace
+    fits every dip, and is removed whole.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    epsilon
+        The width of the fan, from 1e-6 to 1000; 0 removes nothing. Events at
+        ``arcsin(sqrt(epsilon))`` to the layers, 13 degrees by default, keep half their amplitude.
+    guide, dip, sigma, mute, progress
+        As for `notch_filter`.
+
+    Returns
+    -------
+    What is kept, as float32.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:80, :90]
+    >>> strong, weak = np.cos(0.6 * trace), 0.2 * np.cos(0.2 * time)
+    >>> kept = dip_filter(strong + weak, dip=90)
+    >>> bool(np.abs(kept - weak)[20:-20, 20:-20].max() < 0.02)
+    True
+    """
+    return _remove(solvers.fan, 15, image, epsilon, guide, dip, sigma, mute, progress)
+
+
+def basic_dip_filter(
+    image: ArrayLike,
+    *,
+    kind: str = "laplacian",
+    guide: ArrayLike | StructureTensors | None = None,
+    dip: Dip | None = None,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Differentiate along the layers, with one of the filters of `dip_operator`.
+
+    This destroys the local dip, but also weakens a broad range of others and sharpens what is
+    left. To keep the amplitudes of crossing events, use `notch_filter` or `dip_filter`. Differences
+    that would reach over a border or into a gap count as 0.
+
+    Parameters
+    ----------
+    image
+        A 2D or 3D image, time last.
+    kind
+        "laplacian", or in 2D also "wavekill", "folded", "pwd" or "pwd_normalized".
+    guide, dip, sigma, mute, progress
+        As for `notch_filter`.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:40, :50]
+    >>> residual = basic_dip_filter(np.cos(0.5 * (time - trace)), kind="wavekill", dip=45)
+    >>> bool(np.abs(residual).max() < 1e-5)
+    True
+    """
+    from ._dip_linear import DipOperator
+
+    kind = check.choice("kind", kind, KINDS)
+    field = prepare(image, mute=mute)
+    tensors = steer(field, guide, dip, sigma, mute, stages(progress, 1, 1)[0])
+    result = np.zeros_like(field.data)
+    if tensors is not None:
+        live = np.ones(result.shape, bool) if field.live is None else field.live
+        result.flat = DipOperator(kind, tensors[:].u, live, result.shape) @ field.data.ravel()
+    report(progress, 1.0)
+    return field.amplitudes(result)
+
+
+def _remove(
+    solver: Callable[..., Floats],
+    cost: float,
+    image: ArrayLike,
+    epsilon: float,
+    guide: ArrayLike | StructureTensors | None,
+    dip: Dip | None,
+    sigma: Sigma,
+    mute: bool,
+    progress: Progress | None,
+) -> Floats:
+    """Run a solver, whose `cost` is in estimates of the tensors."""
+    epsilon = solvers.check_epsilon(epsilon)
+    field = prepare(image, mute=mute)
+    orienting, mending, solving = stages(progress, 1, 0 if field.live is None else 2, cost)
+    tensors = steer(field, guide, dip, sigma, mute, orienting)
+    if not epsilon:
+        result = field.data
+    elif tensors is None:
+        result = np.zeros_like(field.data)
+    else:
+        cells = mend(field.data, field.live, tensors, mending)
+        result = solver(field.data, tensors, cells, epsilon, solving)
+    report(progress, 1.0)
+    return field.amplitudes(result)
