@@ -14,5 +14,10 @@ _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
-    value = globals()[name] = _load(name)
+    value = _load(name)
+    if name in __all__:
+        from .blocks import lazy_aware
+
+        value = lazy_aware(value)
+    globals()[name] = value
     return value

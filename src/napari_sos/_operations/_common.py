@@ -1,10 +1,11 @@
 """Parameters and views that many operations share."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..core.tensors import StructureTensors
+from ..core.tensors import StructureTensors, structure_tensors
 from ._model import Arguments, Flag, Image, Look, Number, View
 
 GUIDE = Image("guide", "Guide", "Another image whose layers and faults steer the filter.")
@@ -34,6 +35,15 @@ def orientation_reach(arguments: Arguments) -> int:
         return 0
     sigma, gradient_sigma = arguments.get("sigma", 8), arguments.get("gradient_sigma", 1)
     return math.ceil(2.5 * np.max(sigma) + 3 * np.max(gradient_sigma))
+
+
+def prepare_guide(image: Any, arguments: Arguments) -> dict[str, Any]:
+    """A `prepare` that gives a call its tensors. It depends on guide, sigma and mute."""
+    guide = arguments["guide"]
+    if not isinstance(guide, StructureTensors):
+        source = image if guide is None else guide
+        guide = structure_tensors(source, arguments.get("sigma", 8), mute=arguments["mute"])
+    return {"guide": guide}
 
 
 def combined_reach(*reaches: float) -> int:

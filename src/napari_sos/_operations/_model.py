@@ -106,7 +106,7 @@ class Look(Enum):
     LABELS = auto()
     """An integer or boolean image."""
     VECTORS = auto()
-    """A (count, 2, ndim) array of starts and extents, in samples."""
+    """(count, 2, ndim) starts and extents in samples: one set, or one for each sliced axis."""
     SURFACE = auto()
     """Vertices in samples, and triangles."""
     HORIZON = auto()
@@ -184,8 +184,8 @@ class Operation:
     """The reach of the filter, or a sentence on why it cannot be run by blocks."""
     ndims: tuple[int, ...] = (2, 3)
     statistics: tuple[Statistic, ...] = ()
-    memory: float = 10
-    """Peak memory at the defaults, in float32 copies of the image."""
+    memory: float | Callable[[Arguments], float] = 10
+    """Peak memory, in float32 copies of the image."""
     drops_axis: int | None = None
     """An axis of the image that the result has not."""
     source: str | None = None

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..core._windowed_semblance import WINDOWS
 from ..core.orientation import ATTRIBUTES, feature_vectors, orientation
 from ..core.semblance import KINDS, default_half_widths, semblance
-from ._common import GUIDE, MUTE, SIGMA, combined_reach, orientation_reach
+from ._common import GUIDE, MUTE, SIGMA, combined_reach, orientation_reach, prepare_guide
 from ._model import Arguments, Choice, Look, Number, Operation, Run, View
 
 _LOOKS = {"dip": Look.VALUE, "azimuth": Look.CYCLIC, "slope_0": Look.SIGNED, "slope_1": Look.SIGNED}
@@ -97,6 +97,8 @@ OPERATIONS = (
         ),
         views=(View("semblance", "Semblance", Look.FRACTION),),
         halo=semblance_reach,
+        prepare=prepare_guide,
+        prepare_from=("guide", "sigma", "mute"),
         menu="measure",
     ),
 )

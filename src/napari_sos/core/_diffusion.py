@@ -30,7 +30,7 @@ DIRECTIONS = ("layers", "lines", "normal", "shape")
 LONGEST = 1000
 """The largest half-width. The time that a filter takes grows in proportion to it."""
 
-TOLERANCE = 0.01
+TOLERANCE = 0.006
 """The share of a smoothing filter's weights that may be cut from its tails."""
 
 _CACHE_BYTES = 12e6
@@ -51,18 +51,26 @@ def mass_of(shape: tuple[int, ...]) -> Floats:
 
 
 def series(response: Callable[[np.ndarray], np.ndarray], top: float, tolerance: float) -> Floats:
-    """Chebyshev coefficients, in 1 - 2 x / top, of a response that is 1 at 0, as their sum is."""
+    """Chebyshev coefficients, in 1 - 2 x / top, of a response that is 1 at 0.
+
+    Terms whose sum is below `tolerance` are cut. The rest get the least change that restores the
+    response's value and slope at 0, so the filter keeps constants, and its width is exact.
+    """
     count = 64
     while True:
         nodes = top * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
         terms = fft.dct(response(nodes)) / count
         terms[0] /= 2
-        if abs(terms.sum() - 1) < 0.01 * tolerance or count > 1e6:
+        if np.abs(terms[count // 2 :]).sum() < 1e-3 * tolerance and terms.sum() > 0.5:
             break
+        if count > 1e6:
+            raise ValueError("the filter is too long to compute: make it weaker")
         count *= 2
     tails = np.cumsum(np.abs(terms[::-1]))[::-1]
     kept = terms[: max(2, np.count_nonzero(tails > tolerance))]
-    return (kept / kept.sum()).astype(np.float32)
+    moments = np.stack([np.ones(count), (np.arange(count) / len(kept)) ** 2])
+    lost = moments[:, len(kept) :] @ terms[len(kept) :]
+    return (kept + np.linalg.lstsq(moments[:, : len(kept)], lost)[0]).astype(np.float32)
 
 
 class Diffusion:
@@ -107,7 +115,7 @@ class Diffusion:
         tolerance: float = TOLERANCE,
         progress: Progress | None = None,
     ) -> Floats:
-        """(I + alpha L)^-1 x, with an error of at most `tolerance` times x at any wavenumber."""
+        """(I + alpha L)^-1 x, with an error of up to twice `tolerance` times x at any wavenumber."""
         rows = self.window(_rows.pad(x), alpha, tolerance=tolerance, progress=progress)
         return _rows.unpad(rows, self.shape)
 
@@ -126,9 +134,20 @@ class Diffusion:
         offset = _offset(x)
         rows = _rows.pad(x, offset)
         _cells.extend(rows, live)
-        low_pass(rows, self._length, self._cells, min(1.0, 0.75 * alpha * self.top))
+        self._low_pass(rows, alpha)
         rows = self.window(rows, alpha, progress=progress)
         return _rows.unpad(rows, self.shape, offset)
+
+    def weights(self, x: np.ndarray, half_width: float, progress: Progress | None = None) -> Floats:
+        """The transpose of `smooth`, which turns an impulse into the weights of its sample."""
+        alpha = alpha_for(half_width)
+        rows = _rows.pad(self.solve(x / self.mass, alpha, progress=progress) * self.mass)
+        self._low_pass(rows, alpha)
+        return _rows.unpad(rows, self.shape)
+
+    def _low_pass(self, rows: Floats, alpha: float) -> None:
+        """It fades out with the smoothing, below a half-width of 1."""
+        low_pass(rows, self._length, self._cells, min(1.0, 0.75 * alpha * self.top))
 
     def window(
         self,

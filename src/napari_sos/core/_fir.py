@@ -38,7 +38,7 @@ def gaussian_taps(sigma: float, length: int) -> np.ndarray:
 
 
 def convolve(
-    array: Floats,
+    array: np.ndarray,
     taps: np.ndarray,
     axis: int,
     gain: ArrayLike = 1.0,

@@ -15,16 +15,24 @@ from ._jit import bare_kernel, inlined
 from ._simd import LANES, Vector, load, splat, store
 from ._types import Floats
 
-SCRATCH_ROWS = 6
-"""Three of fluxes, two that are carried to the next trace, and one of margins."""
+SCRATCH_ROWS = 8
+"""Three of fluxes, and for the next trace two of their sums and three of `_sides`."""
 
 
 @inlined
-def _difference(x: Floats, a: int, b: int, inner: float, outer: float) -> Vector:
-    """Trace a less trace b, averaged along time."""
-    near = (load(x, a) - load(x, b)) + (load(x, a + 1) - load(x, b + 1))
-    far = (load(x, a - 1) - load(x, b - 1)) + (load(x, a + 2) - load(x, b + 2))
-    return near * inner + far * outer
+def _sides(x: Floats, a: int, b: int, inner: float, outer: float) -> tuple[Vector, Vector, Vector]:
+    """The parts of the gradient that traces a and b, in two planes, give to their cells."""
+    a0, a1, b0, b1 = load(x, a), load(x, a + 1), load(x, b), load(x, b + 1)
+    first = (a0 + a1) * inner + (load(x, a - 1) + load(x, a + 2)) * outer
+    second = (b0 + b1) * inner + (load(x, b - 1) + load(x, b + 2)) * outer
+    return second - first, second + first, (a1 - a0) + (b1 - b0)
+
+
+@inlined
+def _keep(s: Floats, k: int, sides: tuple[Vector, Vector, Vector]) -> None:
+    store(s, k + 5 * s.shape[1], sides[0])
+    store(s, k + 6 * s.shape[1], sides[1])
+    store(s, k + 7 * s.shape[1], sides[2])
 
 
 @inlined
@@ -43,12 +51,11 @@ def _fluxes(
     inner, outer = np.float32(1) + e, -e
     for k in range(0, width, LANES):
         a = at + k
-        b, c, d = a + dj, a + di, a + di + dj
-        rising, falling = _difference(x, d, a, inner, outer), _difference(x, c, b, inner, outer)
-        g0, g1 = rising + falling, rising - falling
-        g2 = (load(x, a + 1) - load(x, a) + (load(x, b + 1) - load(x, b))) + (
-            load(x, c + 1) - load(x, c) + (load(x, d + 1) - load(x, d))
-        )
+        sides = _sides(x, a + dj, a + dj + di, inner, outer)
+        g0 = sides[0] + load(s, k + 5 * pitch)
+        g1 = sides[1] - load(s, k + 6 * pitch)
+        g2 = sides[2] + load(s, k + 7 * pitch)
+        _keep(s, k, sides)
         m0, m1, m2 = load(tensors, a), load(tensors, a + size), load(tensors, a + 2 * size)
         if len(tensors) == 3:
             every = (m0 * m0 + m1 * m1 + m2 * m2) * isotropic
@@ -106,6 +113,9 @@ def _plane(
     inner, outer = np.float32(1) + form[2], -form[2]
     di, dj = (area if n0 > 1 else 0), (width if n1 > 1 else 0)
     _clear(s, 3 * pitch, 2 * pitch)
+    if i < n0 - 1 or n0 == 1:
+        for k in range(0, width, LANES):
+            _keep(s, k, _sides(x, i * area + k, i * area + di + k, inner, outer))
     for j in range(n1):
         at = i * area + j * width
         if (i < n0 - 1 or n0 == 1) and (j < n1 - 1 or n1 == 1):

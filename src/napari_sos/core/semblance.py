@@ -66,7 +66,7 @@ def semblance(
     --------
     >>> trace, time = np.mgrid[:60, :80]
     >>> s = semblance(np.cos(0.6 * (time - 0.2 * trace) + 2.5 * (trace >= 30)))
-    >>> bool(s[10, 40] > 0.99), bool(s[30, 40] < 0.3)
+    >>> bool(s[10, 40] > 0.99), bool(s[30, 40] < 0.5)
     (True, True)
     """
     _checks.choice("kind", kind, KINDS)

@@ -140,7 +140,7 @@ class StructureTensors:
     @cached_property
     def slopes(self) -> Floats:
         """Samples of time a step along each lateral axis, at most 1e6: ``shape + (ndim - 1,)``."""
-        return -self.u[..., :-1] / np.maximum(self.u[..., -1:], 1 / _STEEPEST)
+        return np.divide(-self.u[..., :-1], np.maximum(self.u[..., -1:], 1 / _STEEPEST))
 
     def __getitem__(self, key: slice | tuple[slice, ...]) -> StructureTensors:
         slices = key if isinstance(key, tuple) else (key,)
@@ -288,8 +288,8 @@ def estimate(
     sigmas = np.zeros((2, 3))
     sigmas[0, _rows.components(data.ndim)] = sigma
     sigmas[1, _rows.components(data.ndim)] = gradient_sigma
-    image = np.require(data, np.float32, "CW").reshape(shape)
-    weights = None if trust is None else np.require(trust, np.float32, "CW").reshape(shape)
+    image = np.require(data, np.float32, ["C", "W"]).reshape(shape)
+    weights = None if trust is None else np.require(trust, np.float32, ["C", "W"]).reshape(shape)
     field = gradient_products(image, sigmas[0].tolist(), sigmas[1].tolist(), weights, progress)
     return StructureTensors(field, data.ndim)
 

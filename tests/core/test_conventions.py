@@ -1,0 +1,148 @@
+"""What every filter promises about its input, whatever the method."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import pytest
+
+import napari_sos as sos
+from napari_sos.core._synthetic import strata
+from napari_sos.core._threads import limit_threads
+
+AMPLITUDES = {
+    "smooth": sos.smooth,
+    "smooth plainly": partial(sos.smooth, stop_at=None),
+}
+ATTRIBUTES = {
+    "semblance": sos.semblance,
+    "slope semblance": partial(sos.semblance, kind="slope"),
+    "conventional semblance": partial(sos.semblance, kind="conventional"),
+    "orientation": partial(sos.orientation, attribute="linearity"),
+}
+FILTERS = AMPLITUDES | ATTRIBUTES
+
+
+@pytest.fixture(params=FILTERS)
+def name(request):
+    return request.param
+
+
+@pytest.fixture(params=[(45, 38), (35, 14, 27)], ids=["2D", "3D"])
+def image(request):
+    return strata(request.param, faults=1).noisy
+
+
+def test_any_dtype_and_layout_gives_the_same_float32(name, image):
+    whole = np.rint(20 * image) + 0.0
+    expected = FILTERS[name](np.float32(whole))
+    frozen = np.float32(whole)
+    frozen.flags.writeable = False
+    strided = np.repeat(whole, 2, axis=-1)[..., ::2]
+    for form in (np.int16(whole), whole.astype(">f8"), np.asfortranarray(whole), strided, frozen):
+        before = form.copy()
+        result = FILTERS[name](form)
+        assert result.dtype == np.float32
+        np.testing.assert_allclose(result, expected, atol=1e-3)
+        np.testing.assert_array_equal(form, before)
+
+
+@pytest.mark.parametrize("scale", [2.0**-70, 2.0**70])
+def test_units_do_not_matter(name, image, scale):
+    result = FILTERS[name](image * np.float32(scale))
+    unit = scale if name in AMPLITUDES else 1
+    np.testing.assert_allclose(result / unit, FILTERS[name](image), atol=1e-5)
+
+
+def test_nan_and_mutes_stay_where_they_are(name, image):
+    image = image.copy()
+    image[7], image[20:, ..., :6] = 0, 0
+    image[12:15, ..., 15:18] = np.nan
+    result = FILTERS[name](image)
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(image))
+    assert not result[image == 0].any()
+    masked = np.ma.array(np.nan_to_num(image, nan=1e6), mask=np.isnan(image))
+    np.testing.assert_array_equal(FILTERS[name](masked), result)
+
+
+@pytest.mark.parametrize("value", [0, np.nan])
+def test_an_image_without_data_comes_back(name, value):
+    empty = np.full((12, 14), value, np.float32)
+    np.testing.assert_array_equal(FILTERS[name](empty), empty)
+
+
+def test_gaps_do_not_pull_their_neighbours_towards_zero():
+    image = np.full((30, 40), 5.0)
+    image[10], image[20:, :9], image[4, 20] = 0, 0, np.nan
+    np.testing.assert_allclose(sos.smooth(image, along=(1, 1)), image, atol=1e-4)
+
+
+def test_zeros_can_be_data():
+    impulse = np.pad([[1.0]], 10)
+    assert np.count_nonzero(sos.smooth(impulse, along=(1, 1), stop_at=None)) == 1
+    spread = sos.smooth(impulse, 2, along=(1, 1), stop_at=None, mute=False)
+    assert spread[10, 10] < 0.3
+    assert spread.sum() == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+@pytest.mark.parametrize("name", [name for name in FILTERS if name != "orientation"])
+def test_an_axis_of_length_1_is_set_aside(name, axis):
+    image = strata((30, 36), faults=1).noisy
+    result = FILTERS[name](np.expand_dims(image, axis))
+    np.testing.assert_allclose(result, np.expand_dims(FILTERS[name](image), axis), atol=1e-5)
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_tensors_of_an_image_with_an_axis_of_length_1_guide_it(axis):
+    image = np.expand_dims(strata((30, 36)).noisy, axis)
+    guided = sos.smooth(image, guide=sos.structure_tensors(image))
+    np.testing.assert_allclose(guided, sos.smooth(image), atol=0.02)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 30), (30, 1), (2, 2), (2, 3, 2), (1, 1, 9)])
+def test_tiny_images_give_finite_results(rng, name, shape):
+    result = FILTERS[name](rng.standard_normal(shape))
+    assert result.shape == shape
+    assert np.isfinite(result).all()
+
+
+def test_threads_do_not_matter(name, image):
+    def run(count):
+        with limit_threads(count):
+            return FILTERS[name](image)
+
+    with ThreadPoolExecutor(3) as pool:
+        one, *others = pool.map(run, (1, 2, 5))
+    for other in others:
+        np.testing.assert_array_equal(other, one)
+
+
+def test_progress_rises_to_1_and_can_cancel(name, image):
+    shares = []
+    FILTERS[name](image, progress=shares.append)
+    assert shares == sorted(shares)
+    assert 0 <= shares[0] < shares[-1] == 1
+
+    def cancel(done):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        FILTERS[name](image, progress=cancel)
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        (np.full((5, 6), np.inf), "30 infinite"),
+        (np.array([[np.nan, -np.inf], [1, 2]]), "1 infinite"),
+        (np.full((5, 6), 1e200), "too large"),
+        (np.ones((5, 6), complex), "complex128"),
+        ("line.sgy", "not str"),
+        (np.ones((0, 6)), "empty"),
+        (np.ones((2, 3, 4, 5, 6)), r"\(2, 3, 4, 5, 6\)"),
+    ],
+)
+def test_bad_images_are_refused_by_name(name, bad, message):
+    with pytest.raises(ValueError, match=message):
+        FILTERS[name](bad)
