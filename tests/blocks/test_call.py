@@ -6,7 +6,7 @@ import pytest
 from napari_sos import blocks
 from napari_sos._operations._model import Look, View
 from napari_sos.blocks import _statistics
-from napari_sos.blocks._mutes import read_with_mutes
+from napari_sos.blocks._reading import read_with_mutes
 from napari_sos.core._field import prepare
 
 
@@ -100,3 +100,13 @@ def test_what_cannot_run_by_blocks_says_why(blurring, uneven, halo):
 )
 def test_sizes(size, text):
     assert blocks.format_size(size) == text
+
+
+def test_patches_keep_whole_the_axes_that_must_be(blurring, uneven, watched, monkeypatch):
+    monkeypatch.setattr(_statistics, "_EXACT_UP_TO", 500)
+    monkeypatch.setattr(_statistics, "_PATCH_SAMPLES", 5**2)
+    level = replace(blurring.statistics[0], halo=lambda arguments, ndim: (0, None, 0))
+    source = watched(uneven)
+    blocks.settle(blocks.Call(replace(blurring, statistics=(level,)), source, {}))
+    assert len(source.reads) > 10
+    assert all(box[1] == slice(0, 46) for box in source.reads)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise, product
@@ -12,8 +13,11 @@ Shape = tuple[int, ...]
 Edges = Sequence[Sequence[int]]
 """For each axis, where the blocks start, and then its length."""
 
+WHOLE = sys.maxsize
+"""The reach along an axis that must not be cut."""
+
 # Filters set axes of length 1 aside, so a thinner block would be filtered in fewer dimensions.
-_THINNEST = 4
+THINNEST = 4
 
 
 def as_box(slices: Sequence[slice], shape: Shape) -> Box:
@@ -41,8 +45,8 @@ def padded(box: Box, halo: Shape, shape: Shape) -> Box:
     """A box with its halo, as far as the image goes."""
     outer = []
     for span, reach, size in zip(box, halo, shape, strict=True):
-        start = max(min(span.start - reach, size - _THINNEST), 0)
-        outer.append(slice(start, min(max(span.stop + reach, start + _THINNEST), size)))
+        start = max(min(span.start - reach, size - THINNEST), 0)
+        outer.append(slice(start, min(max(span.stop + reach, start + THINNEST), size)))
     return tuple(outer)
 
 
@@ -69,6 +73,17 @@ def overlaps(edges: Edges, box: Box) -> list[tuple[Shape, Box, Box]]:
         )
         found.append((index, within(shared, block), within(shared, box)))
     return found
+
+
+def cube_side(samples: float, shape: Shape, reach: Shape) -> int:
+    """The length, on each axis that can be cut, of a block of about so many samples."""
+    whole = [size for size, each in zip(shape, reach, strict=True) if each == WHOLE or size == 1]
+    return round((samples / math.prod(whole)) ** (1 / max(len(shape) - len(whole), 1)))
+
+
+def clipped(reach: Shape, shape: Shape) -> Shape:
+    """A reach as a halo, which is no longer than its axis."""
+    return tuple(map(min, reach, shape))
 
 
 def extent(box: Box) -> Shape:

@@ -16,9 +16,10 @@ from .._operations._model import Arguments, Halo, Image, Look, Operation, Run
 from ..core import _checks
 from ..core._field import long_axes, real_array
 from ..core._progress import Progress
-from ._boxes import Box, Shape, as_box, padded, within, without
-from ._mutes import read_with_mutes
+from ..core.tensors import structure_tensors
+from ._boxes import WHOLE, Box, Shape, as_box, clipped, extent, padded, within, without
 from ._part import Part, view_named
+from ._reading import is_tensors, read_box
 
 IMAGE = "image"
 """The name of the first image among a call's inputs."""
@@ -26,6 +27,7 @@ IMAGE = "image"
 NOT_IMAGES = frozenset({Look.VECTORS, Look.SURFACE, Look.HORIZON, Look.PLOT})
 
 _TRIAL_LENGTH = 6
+_TENSOR_BYTES = 24
 
 
 class Call:
@@ -38,15 +40,17 @@ class Call:
         self.operation = operation
         self.arguments = {**operation.defaults, **arguments}
         self.arguments.pop("progress", None)
-        self._lacks = {p.name: p.lacks_axis for p in operation.parameters if isinstance(p, Image)}
-        given = {name: self.arguments.get(name) for name in self._lacks}
-        self.inputs = {
-            name: value if hasattr(value, "shape") else real_array(value, name)
-            for name, value in ({IMAGE: image} | given).items()
-            if value is not None
-        }
-        self.image = self.inputs[IMAGE]
+        self.image = _sliceable(image, IMAGE)
         self.shape: Shape = tuple(self.image.shape)
+        self._images = {IMAGE: None} | {
+            each.name: each.lacks_axis for each in operation.parameters if isinstance(each, Image)
+        }
+        self.inputs = {IMAGE: self.image} | {
+            name: _sliceable(value, name)
+            for name, value in self.arguments.items()
+            if (name in self._images and value is not None) or self._is_on_grid(value)
+        }
+        """All that is cut into blocks: the images, and arguments with values at each sample."""
 
     def with_arguments(self, **changes: Any) -> Call:
         return Call(self.operation, self.image, self.arguments | changes)
@@ -64,7 +68,12 @@ class Call:
 
     def bytes_per_sample(self, views: int = 1) -> float:
         """The most memory held at once, for each sample of a block and its halo."""
-        image, *others = (_sample_size(each) for each in self.inputs.values())
+        image, *others = (
+            _TENSOR_BYTES
+            if is_tensors(each)
+            else each.dtype.itemsize * math.prod(each.shape[len(self.shape) :])
+            for each in self.inputs.values()
+        )
         copies = self.operation.memory
         copies = copies(self.arguments) if callable(copies) else copies
         return image + sum(others) + 4 * (copies + len(others) + views - 1)
@@ -84,7 +93,7 @@ class Call:
         if self.obstacle or isinstance(self._reach, str):
             raise ValueError(self.obstacle)
         more = max((view_named(self.operation, name).halo for name in views), default=0)
-        return tuple(min(r + more, n) for r, n in zip(self._reach, self.shape, strict=True))
+        return clipped(tuple(each + more for each in self._reach), self.shape)
 
     def reach(self, halo: Halo) -> Shape | str:
         """What a description's halo comes to on this image."""
@@ -110,28 +119,26 @@ class Call:
     @cached_property
     def trial(self) -> Run:
         """The call on a little noise, which checks the arguments and shows what comes out."""
-        reach = self._reach
-        whole = [False] * len(self.shape) if isinstance(reach, str) else np.equal(reach, self.shape)
-        return self._try([bool(each) for each in whole])
+        return self._try(None if isinstance(self._reach, str) else self._reach)
 
     def box_of(self, name: str, box: Box) -> Box:
         """The box of an input that goes with a box of the image."""
-        return without(box, self._lacked(name))
+        components = self.inputs[name].shape[len(self.shape) :]
+        return (*without(box, self._lacked(name)), *(slice(0, n) for n in components))
+
+    def has_mutes(self, name: str) -> bool:
+        return name in self._images and bool(self.arguments.get("mute", True))
 
     def part(self, box: Sequence[slice], halo: Shape | None = None) -> Part:
         """Read a block with its halo."""
         box = as_box(box, self.shape)
         outer = padded(box, self.halo() if halo is None else halo, self.shape)
-        cut = {name: self.read(name, self.box_of(name, outer)) for name in self.inputs}
+        cut = {
+            name: read_box(source, self.box_of(name, outer), name, self.has_mutes(name))
+            for name, source in self.inputs.items()
+        }
         image = cut.pop(IMAGE)
         return Part(self.operation, image, self.arguments | cut, outer, within(box, outer))
-
-    def read(self, name: str, box: Box) -> Any:
-        return read_box(self.inputs[name], box, name, self.mute)
-
-    @property
-    def mute(self) -> bool:
-        return bool(self.arguments.get("mute", True))
 
     @cached_property
     def _reach(self) -> Shape | str:
@@ -141,28 +148,31 @@ class Call:
         try:
             return self.reach(halo)
         except (ArithmeticError, LookupError, TypeError, ValueError):
-            self._try([False] * len(self.shape))  # the function says better what is wrong
+            self._try(None)  # the function says better what is wrong
             raise
 
+    def _is_on_grid(self, value: Any) -> bool:
+        return len(self.shape) > 1 and getattr(value, "shape", ())[: len(self.shape)] == self.shape
+
     def _lacked(self, name: str) -> int | None:
-        return self._lacks.get(name) if len(self.inputs[name].shape) < len(self.shape) else None
+        return self._images.get(name) if len(self.inputs[name].shape) < len(self.shape) else None
 
     def _spread(self, halo: Any, axes: Sequence[int]) -> Shape | str:
         if isinstance(halo, str):
             return halo
-        reach = list(self.shape)
+        reach = [WHOLE] * len(self.shape)
         for axis, each in zip(axes, halo if np.ndim(halo) else [halo] * len(axes), strict=True):
             if each is not None:
-                reach[axis] = min(math.ceil(each), reach[axis])
+                reach[axis] = math.ceil(each)
         return tuple(reach)
 
-    def _try(self, whole: Sequence[bool]) -> Run:
+    def _try(self, reach: Shape | None) -> Run:
         self._check_inputs()
         box = tuple(
-            slice(0, size if keep and not all(whole) else min(size, _TRIAL_LENGTH))
-            for size, keep in zip(self.shape, whole, strict=True)
+            slice(0, size if reach and reach[axis] == WHOLE else min(size, _TRIAL_LENGTH))
+            for axis, size in enumerate(self.shape)
         )
-        cut = {name: _noise(self.box_of(name, box)) for name in self.inputs}
+        cut = {name: _stand_in(each, self.box_of(name, box)) for name, each in self.inputs.items()}
         image = cut.pop(IMAGE)
         with warnings.catch_warnings(action="ignore"):
             return Part(self.operation, image, self.arguments | cut, box, box).run()
@@ -180,7 +190,8 @@ class Call:
         for name, each in self.inputs.items():
             if not is_tensors(each):
                 real_array(np.empty(0, each.dtype), name)
-            _checks.same_shape(name, each.shape, without(shape, self._lacked(name)))
+            if name in self._images:
+                _checks.same_shape(name, each.shape, without(shape, self._lacked(name)))
 
 
 def region(
@@ -208,21 +219,11 @@ class Derived:
         return self.call.part(box).result()
 
 
-def read_box(source: Any, box: Box, name: str, mute: bool) -> Any:
-    """A box of an image, or of structure tensors, in memory."""
-    if is_tensors(source):
-        return source[box]
-    return read_with_mutes(source, box, name) if mute else real_array(source[box], name)
+def _sliceable(value: Any, name: str) -> Any:
+    return value if hasattr(value, "shape") else real_array(value, name)
 
 
-def is_tensors(source: Any) -> bool:
-    return not hasattr(source, "dtype")
-
-
-def _sample_size(source: Any) -> int:
-    return 4 * 6 if is_tensors(source) else np.dtype(source.dtype).itemsize
-
-
-def _noise(box: Box) -> Any:
-    """A stand-in for a box of an input, from 0 to 1 so that it will do for weights too."""
-    return np.random.default_rng(0).random([span.stop for span in box], np.float32)
+def _stand_in(source: Any, box: Box) -> Any:
+    """Noise in place of a box of an input, from 0 to 1 so that it will do for weights too."""
+    noise = np.random.default_rng(0).random(extent(box), np.float32)
+    return structure_tensors(noise) if is_tensors(source) else noise

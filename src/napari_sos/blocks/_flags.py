@@ -106,8 +106,9 @@ def command_line(
     for view in operation.views[1:]:
         if outputs and view.name in outputs:
             words += [view_flag(operation, view), _path(view.name, outputs[view.name])]
+    taken = {parameter.name for parameter in operation.parameters}
     for name, value in (overrides or {}).items():
-        if value is not None:
+        if value is not None and name not in taken:
             words += _option(flag(name), str(value))
     return words
 

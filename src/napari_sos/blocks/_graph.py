@@ -20,10 +20,10 @@ from .._operations._model import Arguments, Operation
 from ..core._field import real_array
 from ..core._threads import limit_threads
 from ._boxes import Box, Shape, edges_of, extent, overlaps, padded, within
-from ._call import IMAGE, Call, Derived, read_box
+from ._call import IMAGE, Call, Derived
 from ._memory import available_memory
-from ._mutes import has_data, keep_mutes
 from ._part import Part
+from ._reading import has_data, keep_mutes, read_box
 from ._statistics import percentile, surveys
 
 
@@ -80,7 +80,7 @@ class Tasks:
 
     def _reader(self, name: str, source: Any) -> Callable[[Box], Any]:
         """What makes the task that gives a box of an input."""
-        layer, mute = self._layer, self._call.mute
+        layer, mute = self._layer, self._call.has_mutes(name)
         if isinstance(source, Derived):
             return partial(Tasks(source.call, layer).part, Part.result, halo=source.call.halo())
         if not isinstance(source, da.Array):

@@ -14,7 +14,7 @@ from dask.array.overlap import ensure_minimum_chunksize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task
 
-from ._boxes import Shape, edges_of, grid, without
+from ._boxes import THINNEST, WHOLE, Shape, clipped, cube_side, edges_of, grid, without
 from ._call import Call
 from ._graph import Layer, Tasks, room_per_core
 from ._part import Part
@@ -68,16 +68,18 @@ class LazyBlocks:
 
 def _blocks(call: Call, halo: Shape, chunks: Any) -> Chunks:
     """The chunks asked for, or else sensible ones, with the axes that must be whole left whole."""
+    shortest = clipped(tuple(max(reach, THINNEST) for reach in halo), call.shape)
     if chunks is None and isinstance(call.image, da.Array):
         chunks = tuple(
-            axis if max(axis) >= reach else ensure_minimum_chunksize(reach, axis)
-            for reach, axis in zip(halo, call.image.chunks, strict=True)
+            axis if max(axis) >= least else ensure_minimum_chunksize(least, axis)
+            for least, axis in zip(shortest, call.image.chunks, strict=True)
         )
         if np.prod([max(axis) for axis in chunks], dtype=float) > room_per_core(call):
             chunks = None
     if chunks is None:
-        side = round(_BLOCK_SAMPLES ** (1 / max(sum(size > 1 for size in call.shape), 1)))
-        chunks = tuple(max(side, 2 * reach) for reach in halo)
+        reach = tuple(WHOLE if a == b else a for a, b in zip(halo, call.shape, strict=True))
+        side = cube_side(_BLOCK_SAMPLES, call.shape, reach)
+        chunks = tuple(max(side, 2 * least) for least in shortest)
     return tuple(
         (size,) if reach == size else tuple(filter(None, axis))
         for size, reach, axis in zip(

@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from ._boxes import Edges, Shape
+from ._boxes import THINNEST, Edges, Shape
 
 # Files keep each trace in one piece, so a cut along time must save this much to be worth it.
 _COST_OF_CUTTING_TIME = 1.1
@@ -46,7 +46,7 @@ def least_room(shape: Shape, halo: Shape) -> int:
 
 def _counts(size: int, reach: int) -> np.ndarray:
     """Into how many blocks an axis may be cut, none much shorter than the halo."""
-    shortest = max(reach // 2, 8)
+    shortest = max(reach // 2, THINNEST)
     return _COUNTS[np.less_equal(_COUNTS, max((size - 2 * reach) // shortest, 1))]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._operations._model import Statistic
 from ..core._progress import Progress, report, stages
-from ._boxes import Box, Shape, grid, padded, volume
+from ._boxes import WHOLE, Box, Shape, clipped, cube_side, grid, padded, volume
 from ._call import Call
 from ._memory import available_memory
 from ._part import Part
@@ -19,7 +19,7 @@ from ._plan import choose_edges, least_room
 _EXACT_UP_TO = 32_000_000
 _QUICK_UP_TO = 4_000_000
 _SHARE = 1 / 8
-_MOST_SAMPLES = 2_000_000_000
+_MOST_SAMPLES = 128_000_000
 _PATCH_SAMPLES = 64**3
 _PATCH_HALO = 8
 _VALUES_KEPT = 1_000_000
@@ -43,22 +43,14 @@ class Survey:
 
 def surveys(call: Call, room: int, *, quick: bool = False) -> Iterator[Survey]:
     """A survey for each statistic that the call lacks, on parts of at most `room` samples."""
-    size = math.prod(call.shape)
     for statistic in call.operation.statistics:
-        if call.arguments.get(statistic.name) is not None or not statistic.applies(call.arguments):
-            continue
-        halo = call.reach(statistic.halo)
-        assert not isinstance(halo, str)
-        if size <= (_QUICK_UP_TO if quick else _EXACT_UP_TO):
-            edges = choose_edges(call.shape, halo, max(room, least_room(call.shape, halo)))
-            boxes = grid(edges or [])
-        else:
-            budget = _QUICK_UP_TO if quick else min(max(size * _SHARE, _EXACT_UP_TO), _MOST_SAMPLES)
-            halo = tuple(min(reach, _PATCH_HALO) for reach in halo)
-            boxes = _patches(call.shape, halo, budget)
-        read = sum(volume(padded(box, halo, call.shape)) for box in boxes)
-        share = min(_VALUES_KEPT / sum(map(volume, boxes)), 1.0)
-        yield Survey(statistic, boxes, halo, read, _Measure(statistic, share))
+        if call.arguments.get(statistic.name) is None and statistic.applies(call.arguments):
+            reach = call.reach(statistic.halo)
+            assert not isinstance(reach, str)
+            boxes, halo = _places(call.shape, reach, room, quick)
+            read = sum(volume(padded(box, halo, call.shape)) for box in boxes)
+            share = min(_VALUES_KEPT / sum(map(volume, boxes)), 1.0)
+            yield Survey(statistic, boxes, halo, read, _Measure(statistic, share))
 
 
 def settle(call: Call, *, quick: bool = False, progress: Progress | None = None) -> Call:
@@ -96,19 +88,27 @@ class _Measure:
         return values[((np.arange(count) + 0.5) * (values.size / max(count, 1))).astype(np.intp)]
 
 
-def _patches(shape: Shape, halo: Shape, budget: float) -> list[Box]:
-    """Boxes spread evenly over an image, which with their halos hold about `budget` samples."""
+def _places(shape: Shape, reach: Shape, room: int, quick: bool) -> tuple[list[Box], Shape]:
+    """Where to measure, and with what halo. A whole axis, as of offsets, adds no new places."""
+    depth = math.prod(size for size, each in zip(shape, reach, strict=True) if each == WHOLE)
+    places = math.prod(shape) / depth
+    budget = _QUICK_UP_TO if quick else np.clip(places * _SHARE, _EXACT_UP_TO, _MOST_SAMPLES)
+    if places <= budget:
+        halo = clipped(reach, shape)
+        return grid(choose_edges(shape, halo, max(room, least_room(shape, halo))) or []), halo
+
     from scipy.stats import qmc
 
-    side = round(_PATCH_SAMPLES ** (1 / sum(size > 1 for size in shape)))
-    cells = [
-        max(round(size / (side - 2 * reach)), 1) for size, reach in zip(shape, halo, strict=True)
-    ]
+    # A percentile hardly feels the errors at the rim of a patch, so a thin halo will do.
+    halo = clipped(
+        tuple(each if each == WHOLE else min(each, _PATCH_HALO) for each in reach), shape
+    )
+    side = cube_side(min(_PATCH_SAMPLES * depth, room), shape, reach)
+    cells = [math.ceil(n / max(side - 2 * r, r, 1)) for n, r in zip(shape, halo, strict=True)]
     each = math.prod(min(n / k + 2 * r, n) for n, k, r in zip(shape, cells, halo, strict=True))
-    points = qmc.Halton(len(shape), seed=0).random(math.ceil(budget / each))
+    points = qmc.Halton(len(shape), scramble=False).random(math.ceil(budget * depth / each))
+    edges = [[n * i // k for i in range(k + 1)] for n, k in zip(shape, cells, strict=True)]
     return [
-        tuple(
-            slice(n * i // k, n * (i + 1) // k) for n, i, k in zip(shape, index, cells, strict=True)
-        )
-        for index in (points * cells).astype(int).tolist()
-    ]
+        tuple(slice(axis[i], axis[i + 1]) for axis, i in zip(edges, index, strict=True))
+        for index in (points * cells).astype(int)
+    ], halo

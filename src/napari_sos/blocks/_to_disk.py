@@ -70,14 +70,18 @@ def run_to_disk(
             call = call.with_arguments(**{survey.statistic.name: value})
         blocks = pool.map(partial(_filter, store, list(types), halo), call, boxes, next(steps))
 
-    # An input is overwritten last, so that until then the run can still be resumed.
-    inputs = {getattr(like, "path", None)}
-    for name in sorted(outputs, key=lambda name: Path(outputs[name]).absolute() in inputs):
+    for name in source_last(outputs, like):
         mosaic = Mosaic(
             without(tuple(edges), dropped), [each[name] for each in blocks], types[name]
         )
         write(outputs[name], mosaic, like=like, progress=next(steps))
     store.discard()
+
+
+def source_last(outputs: Mapping[str, str | os.PathLike[str]], like: Volume | None) -> list[str]:
+    """The order to write in. One that replaces the source is last, as all need its headers."""
+    source = like and like.path and like.path.resolve()
+    return sorted(outputs, key=lambda name: Path(outputs[name]).resolve() == source)
 
 
 def _plan(call: Call, halo: Shape, per_sample: float, pool: Workers, store: Store) -> Edges:

@@ -1,4 +1,4 @@
-"""Making a block that is cut along time show the mutes of the whole image, and no others.
+"""Reading a block so that it shows the mutes of the whole image, and no others.
 
 A mute is a run of zeros that reaches the end of a trace. Zeros that only reach the end of a block
 are data, so the outermost of them becomes a number too small to change any result.
@@ -16,6 +16,17 @@ from ..core._types import Mask
 from ._boxes import Box
 
 _ALMOST_ZERO = np.finfo(np.float32).tiny
+
+
+def read_box(source: Any, box: Box, name: str, mute: bool) -> Any:
+    """A box of an image, or of structure tensors, in memory."""
+    if is_tensors(source):
+        return source[box]
+    return read_with_mutes(source, box, name) if mute else real_array(source[box], name)
+
+
+def is_tensors(source: Any) -> bool:
+    return not hasattr(source, "dtype")
 
 
 def has_data(samples: Any) -> Any:

@@ -1,0 +1,99 @@
+"""The subcommand of an operation: whole if it fits in memory, and by blocks if not."""
+
+from __future__ import annotations
+
+import math
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._operations._model import Image, Operation, Run, Wells
+from ..blocks import Call, available_memory, format_size, run_to_disk
+from ..blocks._part import view_named, with_progress
+from ..blocks._store import Store
+from ..blocks._to_disk import COST_OF_WRITING, source_last
+from ..core._progress import Progress, report, stages
+from ..io.volume import Volume
+from ._inputs import open_companion, open_input
+from ._outputs import Output
+
+ARGUMENT = "argument "
+VIEW = "view "
+"""What the names of options start with, where they are a function's arguments or views' files."""
+
+
+def run_operation(operation: Operation, options: Namespace, progress: Progress | None) -> None:
+    outputs = {operation.views[0].name: options.output} | _named(options, VIEW)
+    outputs = {name: path for name, path in outputs.items() if path is not None}
+    if len({Path(path).resolve() for path in outputs.values()}) < len(outputs):
+        raise ValueError("two outputs have the same path")
+    volume = open_input(options)
+    call = Call(operation, volume.data, _arguments(operation, options, volume))
+
+    needed = math.prod(call.shape) * call.bytes_per_sample(len(outputs))
+    allowed = available_memory() if options.memory is None else options.memory
+    if options.scheduler is None and needed <= allowed:
+        _run_whole(call, outputs, volume, progress)
+    elif options.scheduler is None and call.obstacle:
+        raise ValueError(
+            f"{call.obstacle.rstrip('.')}. Run whole it needs about {format_size(needed)}, "
+            f"and --memory allows {format_size(allowed)}."
+        )
+    else:
+        run_to_disk(
+            call,
+            outputs,
+            like=volume,
+            memory=options.memory,
+            scheduler=options.scheduler,
+            progress=progress,
+        )
+
+
+def _named(options: Namespace, prefix: str) -> dict[str, Any]:
+    given = vars(options).items()
+    return {name.removeprefix(prefix): value for name, value in given if name.startswith(prefix)}
+
+
+def _arguments(operation: Operation, options: Namespace, volume: Volume) -> dict[str, Any]:
+    """The function's arguments, with the files among them opened."""
+    arguments = _named(options, ARGUMENT)
+    for parameter in operation.parameters:
+        name = parameter.name
+        if name in arguments and isinstance(parameter, Image):
+            arguments[name] = open_companion(arguments[name], options, volume).data
+        elif name in arguments and isinstance(parameter, Wells):
+            from ..io.wells import read_wells
+
+            arguments[name] = read_wells(arguments[name], volume, column=options.column)
+    return arguments
+
+
+def _run_whole(call: Call, paths: dict[str, str], like: Volume, progress: Progress | None) -> None:
+    operation = call.operation
+    outputs = [
+        Output(view_named(operation, name), Path(paths[name]), like, operation.drops_axis)
+        for name in source_last(paths, like)
+    ]
+    for output in outputs:
+        output.check()
+    running, *writing = stages(progress, 1, *[COST_OF_WRITING] * len(outputs))
+
+    image = np.asarray(call.image)
+    arguments = {
+        name: np.asarray(value) if name in call.inputs else value
+        for name, value in call.arguments.items()
+    }
+    result = operation.call(image, **with_progress(operation.function, arguments, running))
+    run = Run(image, arguments, result)
+    views = [output.view.make(run) for output in outputs]
+    for output, made in zip(outputs, views, strict=True):
+        if made is None:
+            raise ValueError(f"the output {output.view.name!r} does not apply to this input")
+        output.check(run)
+    for output, made, stage in zip(outputs, views, writing, strict=True):
+        output.write(run, made, stage)
+        report(stage, 1)
+    Store.beside(paths[operation.views[0].name]).discard()

@@ -1,0 +1,88 @@
+"""Writing a view to a file: an image in any format, and anything else as a table or a mesh."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._operations._model import Look, Plot, Run, View
+from ..core._progress import Progress
+from ..io._atomic import replacing
+from ..io.volume import Volume, without_axis
+from ..io.writing import check_output, write
+
+SUFFIXES = {
+    Look.HORIZON: (".csv", ".tsv", ".txt", ".dat", ".xyz", ".npy"),
+    Look.PLOT: (".csv",),
+    Look.SURFACE: (".obj",),
+}
+"""The files that hold what is not an image."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """A view of an operation on a volume, and where it goes."""
+
+    view: View
+    path: Path
+    source: Volume
+    drops_axis: int | None
+
+    def check(self, run: Run | None = None) -> None:
+        """Raise what writing would. Some views show their kind only once there is a run."""
+        look = self._look(run)
+        if look in SUFFIXES and self.path.suffix.lower() not in SUFFIXES[look]:
+            kinds = ", ".join(SUFFIXES[look])
+            raise ValueError(f"{self.view.label} is written as {kinds}, not as {self.path.name}")
+        if look is not None and look not in SUFFIXES:
+            check_output(self.path, self._like.shape, self._like)
+        elif look is None and self.path.suffix.lower() not in SUFFIXES[Look.PLOT]:
+            check_output(self.path)
+        elif not self.path.parent.is_dir():
+            raise OSError(f"cannot write {self.path}: there is no folder {self.path.parent}")
+
+    def write(self, run: Run, made: Any, progress: Progress) -> None:
+        look = self._look(run)
+        if look is Look.HORIZON:
+            from ..io.horizons import write_horizon
+
+            write_horizon(self.path, made, like=self.source)
+        elif look is Look.PLOT:
+            _write_plot(self.path, made)
+        elif look is Look.SURFACE:
+            _write_surface(self.path, *made[:2])
+        else:
+            write(self.path, made, like=self._like, progress=progress)
+
+    def _look(self, run: Run | None) -> Look | None:
+        look = self.view.look
+        return look if isinstance(look, Look) else run and look(run)
+
+    @property
+    def _like(self) -> Volume:
+        axis = self.drops_axis
+        return self.source if axis is None else without_axis(self.source, axis)
+
+
+def _write_plot(path: Path, plot: Plot) -> None:
+    """Curves as columns under their names, or else the picture's rows from the top."""
+    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        if plot.curves:
+            curves = [np.atleast_1d(each) for each in plot.curves.values()]
+            x = np.arange(len(curves[0])) if plot.x is None else plot.x
+            csv.writer(file, lineterminator="\n").writerow([plot.x_label, *plot.curves])
+            table = np.column_stack([x, *curves])
+        else:
+            table = plot.picture
+        np.savetxt(file, table, fmt="%.8g", delimiter=",")
+
+
+def _write_surface(path: Path, vertices: np.ndarray, triangles: np.ndarray) -> None:
+    """A Wavefront mesh, in samples and in the order of the axes."""
+    with replacing(path) as draft, draft.open("w", encoding="ascii") as file:
+        np.savetxt(file, vertices, fmt="v %.7g %.7g %.7g")
+        np.savetxt(file, triangles + 1, fmt="f %d %d %d")
