@@ -1,0 +1,103 @@
+"""Regions bounded by bright reflections."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks
+from ._envelope import envelope
+from ._field import prepare
+from ._patches import paint, patches
+from ._progress import Progress, report, stages
+
+
+def segment(
+    image: ArrayLike,
+    *,
+    scale: float = 30.0,
+    min_size: int | None = None,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> NDArray[np.int32]:
+    """Split an image into regions by pairwise region comparison, adapted to seismic data.
+
+    A boundary is taken to be a bright, broken reflection, not a step in brightness. So the nodes
+    of the graph are the basins of the envelope, and an edge weighs what lies between its ends:
+    the mean envelope ``w`` on the border of two basins. From the lightest edge up, regions A and B
+    merge where::
+
+        w < min(inner(A) + k / size(A), inner(B) + k / size(B))
+
+    The envelope is in units of its median. ``inner`` starts as a region's mean envelope, and is
+    then the heaviest edge that has merged it. The comparison is repeated with k doubling up to
+    ``scale ** ndim``. Borders are averaged anew each time, so that a gap in a reflection counts
+    only for its share of an ever longer border.
+
+    Parameters
+    ----------
+    image : array_like
+        2D or 3D, with time last.
+    scale : float
+        Roughly the width of a small region, in samples. Larger gives fewer regions.
+    min_size : int, optional
+        Regions of fewer samples join a neighbour. The default is ``(scale / 2) ** ndim``.
+    mute : bool
+        Whether runs of zeros at the ends of traces are no data.
+    progress : callable, optional
+        Called with the share done. What it raises ends the call.
+
+    Returns
+    -------
+    ndarray
+        int32 labels from 1 up, in the shape of `image`, and 0 where there is no data.
+
+    See Also
+    --------
+    select_body : One body from a few points, which copes with chaotic salt.
+
+    Notes
+    -----
+    Merges are never undone, so a region can leak through a wide gap into a quiet layer. Chaotic
+    salt comes out in several pieces. Amplitudes should not fade much across the image.
+
+    The comparison is that of Felzenszwalb and Huttenlocher (2004).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> image = np.random.default_rng(0).normal(size=(40, 60))
+    >>> image[:, 29:32] += 20
+    >>> labels = segment(image, scale=40)
+    >>> np.unique(labels[:, :28]), np.unique(labels[:, 33:])
+    (array([1], dtype=int32), array([2], dtype=int32))
+    """
+    scale = _checks.number("scale", scale, 0, 1e6, above=True)
+    if min_size is not None:
+        min_size = _checks.integer("min_size", min_size)
+    field = prepare(image, mute=mute, centre=True)
+    k = scale**field.data.ndim
+    smallest = k / 2**field.data.ndim if min_size is None else min_size
+
+    measuring, splitting, merging = stages(progress, 2, 3, 2)
+    brightness = envelope(field)
+    measuring(1)
+    basins, graph = patches(brightness)
+    del brightness
+    splitting(1)
+
+    region = np.arange(len(graph.size), dtype=np.int32)
+    rounds = math.ceil(math.log2(max(k, smallest, 16) / 8))
+    for done in range(1, rounds + 1):
+        share = 2.0 ** (done - rounds)
+        merged, graph = graph.compare(k * share, smallest * share)
+        region = merged[region]
+        merging(done / (rounds + 1))
+
+    labels = paint(region + 1, basins)
+    if field.live is not None:
+        labels *= field.live
+    report(progress, 1)
+    return labels.reshape(field.shape)
