@@ -11,6 +11,7 @@ from napari_sos.core._synthetic import add_noise, strata
 from tests.scores import rms
 
 BLOCK, BEYOND, ACROSS = 12, 24, 28
+NEEDED = {"power-ratio": {"half_width": 5}, "semblance-coefficient": {"half_width": 5}}
 
 
 def variants(operation):
@@ -26,16 +27,6 @@ def variants(operation):
             values = (False, True)
         default = operation.defaults.get(parameter.name)
         yield from ({parameter.name: value} for value in values if value != default)
-
-
-CASES = [
-    pytest.param(operation, ndim, arguments, id=f"{name}-{ndim}D-{arguments}")
-    for name, operation in catalogue().items()
-    if not isinstance(operation.halo, str)
-    for ndim in operation.ndims
-    for arguments in variants(operation)
-    if ndim == min(operation.ndims) or not arguments
-]
 
 
 def scene(operation, shape, arguments):
@@ -57,19 +48,32 @@ def difference(part, whole, look):
     return ((error + 180) % 360 - 180 if look is Look.CYCLIC else error) / (scale or 1)
 
 
-@pytest.mark.parametrize(("operation", "ndim", "arguments"), CASES)
-def test_the_halo_is_enough(operation, ndim, arguments):
+def runs_by_blocks(operation, ndim, arguments):
+    """Some choices are for 3D only, or go only with others."""
     try:
-        huge = blocks.Call(operation, np.broadcast_to(0.0, (999,) * ndim), arguments)
-        reach = huge.reach(operation.halo)
-        usable = (
-            not isinstance(reach, str) and not scene(operation, (9,) * ndim, arguments).obstacle
-        )
+        return not scene(operation, (9,) * ndim, arguments).obstacle
     except ValueError:
-        usable = False
-    if not usable:
-        pytest.skip("these arguments do not run by blocks on so many axes")
+        return False
 
+
+@pytest.mark.parametrize(
+    "name", [name for name, each in catalogue().items() if not isinstance(each.halo, str)]
+)
+def test_the_halo_is_enough(name):
+    operation, needed = catalogue()[name], NEEDED.get(name, {})
+    checked = 0
+    for variant in variants(operation):
+        arguments = needed | variant
+        ndims = [n for n in operation.ndims if runs_by_blocks(operation, n, arguments)]
+        for ndim in ndims[: 1 if variant else None]:
+            checked += compare(operation, ndim, arguments)
+    assert checked
+
+
+def compare(operation, ndim, arguments):
+    """Cut the first and the last axis, where that is allowed, and count the views compared."""
+    huge = blocks.Call(operation, np.broadcast_to(0.0, (999,) * ndim), arguments)
+    reach, count = huge.reach(operation.halo), 0
     for axis in {axis for axis in (0, ndim - 1) if reach[axis] != WHOLE}:
         shape = [ACROSS if ndim > 2 else 5 * ACROSS] * ndim
         shape[axis] = BLOCK + reach[axis] + BEYOND
@@ -83,5 +87,7 @@ def test_the_halo_is_enough(operation, ndim, arguments):
                 look = view.look(run) if callable(view.look) else view.look
                 error = difference(made, view.make(run)[kept], look)
                 seam = error[-1] if axis == 0 else error[..., -1]
-                assert rms(error) < 0.01, (view.name, axis)
-                assert rms(seam) < 0.02, (view.name, axis)
+                assert rms(error) < 0.01, (view.name, call.shape, arguments)
+                assert rms(seam) < 0.02, (view.name, call.shape, arguments)
+                count += 1
+    return count

@@ -56,7 +56,7 @@ def test_files_hold_the_whole_result(blurring, gappy, tmp_path, suffix):
 def test_blocks_keep_to_the_memory(counting, uneven, tmp_path):
     operation, sizes = counting
     run(operation, uneven, tmp_path / "out.npy")
-    assert MEMORY / 2 < 4 * (operation.memory + 1) * max(sizes) <= MEMORY
+    assert MEMORY / 2 < 4 * (operation.memory + 3) * max(sizes) <= MEMORY
 
 
 @pytest.mark.parametrize("memory", [MEMORY, 3 * MEMORY])
@@ -110,7 +110,7 @@ def test_the_output_may_be_the_input(blurring, uneven, tmp_path):
 
 def test_what_cannot_work_fails_before_any_work(counting, uneven, tmp_path):
     operation, sizes = counting
-    with pytest.raises(ValueError, match=r"too little memory: .* needs \d+ kB"):
+    with pytest.raises(ValueError, match=r"too little memory: .* needs [\d.]+ kB"):
         run(operation, uneven, tmp_path / "out.npy", memory=1000)
     with pytest.raises(ValueError, match="jpeg"):
         run(operation, uneven, tmp_path / "out.jpeg")

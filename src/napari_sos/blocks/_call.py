@@ -28,6 +28,7 @@ NOT_IMAGES = frozenset({Look.VECTORS, Look.SURFACE, Look.HORIZON, Look.PLOT})
 
 _TRIAL_LENGTH = 6
 _TENSOR_BYTES = 24
+_COPIES_FOR_GAPS = 2  # what mutes and NaN add to an operation's own figure
 
 
 class Call:
@@ -76,7 +77,7 @@ class Call:
         )
         copies = self.operation.memory
         copies = copies(self.arguments) if callable(copies) else copies
-        return image + sum(others) + 4 * (copies + len(others) + views - 1)
+        return image + sum(others) + 4 * (copies + _COPIES_FOR_GAPS + len(others) + views - 1)
 
     @cached_property
     def obstacle(self) -> str | None:

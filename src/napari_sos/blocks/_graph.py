@@ -38,7 +38,7 @@ class Layer:
     def __init__(self, label: str) -> None:
         self.name = f"{label}-{uuid.uuid4().hex}"
         self.tasks: dict[Any, Any] = {}
-        self.needs: dict[str, da.Array] = {}
+        self.needs: dict[str, Any] = {}
 
     def add(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> TaskRef:
         key = (self.name, len(self.tasks))

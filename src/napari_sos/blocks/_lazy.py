@@ -59,7 +59,9 @@ class LazyBlocks:
         """`components` are the lengths of any axes that it has after the image's."""
         name, chunks = f"{label}-{self._name}", (*self._chunks, *((n,) for n in components))
         keys = ((name, *index) for index in np.ndindex(*map(len, chunks)))
-        layer = {key: Task(key, pick, block) for key, block in zip(keys, self._made, strict=True)}
+        layer: Any = {
+            key: Task(key, pick, block) for key, block in zip(keys, self._made, strict=True)
+        }
         graph = HighLevelGraph(
             {**self._graph.layers, name: layer}, {**self._graph.dependencies, name: {self._name}}
         )

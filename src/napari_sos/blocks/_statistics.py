@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._operations._model import Statistic
-from ..core._progress import Progress, report, stages
+from ..core._progress import Progress, stages
 from ._boxes import WHOLE, Box, Shape, clipped, cube_side, grid, padded, volume
 from ._call import Call
 from ._memory import available_memory
 from ._part import Part
 from ._plan import choose_edges, least_room
+from ._workers import Here
 
 _EXACT_UP_TO = 32_000_000
 _QUICK_UP_TO = 4_000_000
@@ -22,6 +23,7 @@ _SHARE = 1 / 8
 _MOST_SAMPLES = 128_000_000
 _PATCH_SAMPLES = 64**3
 _PATCH_HALO = 8
+_PRIMES = (2, 3, 5, 7, 11, 13)
 _VALUES_KEPT = 1_000_000
 
 
@@ -34,8 +36,13 @@ class Survey:
     halo: Shape
     samples: int
     """How many are read, halos included."""
+    fit: int
+    """How many of the boxes there is room for at once."""
     measure: Callable[[Part], np.ndarray]
     """From one of the boxes to its share of the values."""
+
+    def measure_box(self, call: Call, _: Progress | None, box: Box) -> np.ndarray:
+        return self.measure(call.part(box, self.halo))
 
     def percentile(self, values: Sequence[np.ndarray]) -> float | None:
         return percentile(self.statistic.percentile, values)
@@ -48,21 +55,20 @@ def surveys(call: Call, room: int, *, quick: bool = False) -> Iterator[Survey]:
             reach = call.reach(statistic.halo)
             assert not isinstance(reach, str)
             boxes, halo = _places(call.shape, reach, room, quick)
-            read = sum(volume(padded(box, halo, call.shape)) for box in boxes)
+            sizes = [volume(padded(box, halo, call.shape)) for box in boxes]
             share = min(_VALUES_KEPT / sum(map(volume, boxes)), 1.0)
-            yield Survey(statistic, boxes, halo, read, _Measure(statistic, share))
+            yield Survey(
+                statistic, boxes, halo, sum(sizes), room // max(sizes), _Measure(statistic, share)
+            )
 
 
 def settle(call: Call, *, quick: bool = False, progress: Progress | None = None) -> Call:
     """The call with its statistics among its arguments. `quick` samples less, for a preview."""
     call.halo()
-    room = int(available_memory() / call.bytes_per_sample())
-    todo = list(surveys(call, room, quick=quick))
+    here = Here(available_memory())
+    todo = list(surveys(call, int(here.memory / call.bytes_per_sample()), quick=quick))
     for survey, stage in zip(todo, stages(progress, *(s.samples for s in todo)), strict=True):
-        values = []
-        for box in survey.boxes:
-            values.append(survey.measure(call.part(box, survey.halo)))
-            report(stage, len(values) / len(survey.boxes))
+        values = here.map(survey.measure_box, survey.boxes, call, stage, survey.fit)
         call = call.with_arguments(**{survey.statistic.name: survey.percentile(values)})
     return call
 
@@ -97,8 +103,6 @@ def _places(shape: Shape, reach: Shape, room: int, quick: bool) -> tuple[list[Bo
         halo = clipped(reach, shape)
         return grid(choose_edges(shape, halo, max(room, least_room(shape, halo))) or []), halo
 
-    from scipy.stats import qmc
-
     # A percentile hardly feels the errors at the rim of a patch, so a thin halo will do.
     halo = clipped(
         tuple(each if each == WHOLE else min(each, _PATCH_HALO) for each in reach), shape
@@ -106,9 +110,15 @@ def _places(shape: Shape, reach: Shape, room: int, quick: bool) -> tuple[list[Bo
     side = cube_side(min(_PATCH_SAMPLES * depth, room), shape, reach)
     cells = [math.ceil(n / max(side - 2 * r, r, 1)) for n, r in zip(shape, halo, strict=True)]
     each = math.prod(min(n / k + 2 * r, n) for n, k, r in zip(shape, cells, halo, strict=True))
-    points = qmc.Halton(len(shape), scramble=False).random(math.ceil(budget * depth / each))
+    count = math.ceil(budget * depth / each)
+    points = np.array([[_halton(k, base) for base in _PRIMES[: len(shape)]] for k in range(count)])
     edges = [[n * i // k for i in range(k + 1)] for n, k in zip(shape, cells, strict=True)]
     return [
         tuple(slice(axis[i], axis[i + 1]) for axis, i in zip(edges, index, strict=True))
         for index in (points * cells).astype(int)
     ], halo
+
+
+def _halton(index: int, base: int) -> float:
+    """A number's digits mirrored behind the point, which fills 0 to 1 evenly in any prime base."""
+    return (index % base + _halton(index // base, base)) / base if index else 0.0

@@ -65,10 +65,12 @@ def run_to_disk(
         writing = [COST_OF_WRITING * math.prod(shape)] * len(outputs)
         steps = iter(stages(progress, *(each.samples for each in todo), sum(sizes), *writing))
         for survey in todo:
-            files = pool.map(partial(_measure, store, survey), call, survey.boxes, next(steps))
+            files = pool.map(
+                partial(_measure, store, survey), survey.boxes, call, next(steps), survey.fit
+            )
             value = survey.percentile([np.load(path) for path in files])
             call = call.with_arguments(**{survey.statistic.name: value})
-        blocks = pool.map(partial(_filter, store, list(types), halo), call, boxes, next(steps))
+        blocks = pool.map(partial(_filter, store, list(types), halo), boxes, call, next(steps))
 
     for name in source_last(outputs, like):
         mosaic = Mosaic(
@@ -118,13 +120,13 @@ def _check_disk(store: Store, needed: int) -> None:
         )
 
 
-def _measure(store: Store, survey: Survey, call: Call, box: Box, _: Progress | None) -> Path:
+def _measure(store: Store, survey: Survey, call: Call, _: Progress | None, box: Box) -> Path:
     name, part = survey.statistic.name, call.part(box, survey.halo)
     return store.keep(part, [name], lambda: {name: survey.measure(part)}, survey.samples)[name]
 
 
 def _filter(
-    store: Store, names: list[str], halo: Shape, call: Call, box: Box, progress: Progress | None
+    store: Store, names: list[str], halo: Shape, call: Call, progress: Progress | None, box: Box
 ) -> dict[str, Path]:
     part = call.part(box, halo)
     return store.keep(part, names, partial(part.views, names, progress), None)

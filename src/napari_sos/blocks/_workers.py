@@ -5,16 +5,17 @@ from __future__ import annotations
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from ..core._progress import Progress, report, stages
-from ..core._threads import limit_threads
+from ..core._threads import limit_threads, run_all, thread_count
 from ._boxes import Box
 from ._call import Call
 from ._memory import available_memory
 
 T = TypeVar("T")
-Job = Callable[[Call, Box, Progress | None], T]
+Job = Callable[[Call, Progress | None, Box], T]
 
 _CONNECT_SECONDS = 10
 _WAIT_SECONDS = 600
@@ -29,14 +30,17 @@ class Workers(Protocol):
     memory: int
     """The bytes that each of them may hold."""
 
-    def map(self, job: Job[T], call: Call, boxes: Sequence[Box], progress: Progress) -> list[T]: ...
+    def map(
+        self, job: Job[T], boxes: Sequence[Box], call: Call, progress: Progress, fit: int = 1
+    ) -> list[T]:
+        """The job's result on each box, of which `fit` fit in one slot's memory."""
 
 
 @contextmanager
 def workers(scheduler: str | None, memory: int | None) -> Iterator[Workers]:
     """This process, or the cluster at an address. `memory` caps each process."""
     if scheduler is None:
-        yield _Here(available_memory() if memory is None else memory)
+        yield Here(available_memory() if memory is None else memory)
         return
     try:
         from distributed import Client
@@ -50,18 +54,25 @@ def workers(scheduler: str | None, memory: int | None) -> Iterator[Workers]:
         yield _Cluster(client, memory)
 
 
-class _Here:
-    """One block at a time on every core, since the largest blocks waste the least on halos."""
+class Here:
+    """One block at a time on every core, since the largest blocks waste the least on halos.
+
+    Where there is room for one on each core, as with a statistic's patches, they go side by side.
+    """
 
     slots = 1
 
     def __init__(self, memory: int) -> None:
         self.memory = memory
 
-    def map(self, job: Job[T], call: Call, boxes: Sequence[Box], progress: Progress) -> list[T]:
-        results = []
-        for box, stage in zip(boxes, stages(progress, *[1] * len(boxes)), strict=True):
-            results.append(job(call, box, stage))
+    def map(
+        self, job: Job[T], boxes: Sequence[Box], call: Call, progress: Progress, fit: int = 1
+    ) -> list[T]:
+        width = thread_count() if fit >= thread_count() else 1
+        batches = [boxes[first : first + width] for first in range(0, len(boxes), width)]
+        results: list[T] = []
+        for batch, stage in zip(batches, stages(progress, *map(len, batches)), strict=True):
+            results += run_all(partial(job, call, stage if width == 1 else None), batch)
             report(stage, 1)
         return results
 
@@ -79,7 +90,9 @@ class _Cluster:
         self.slots = sum(threads for threads, _ in found)
         self.memory = min(min(room, memory or room) // threads for threads, room in found)
 
-    def map(self, job: Job[T], call: Call, boxes: Sequence[Box], progress: Progress) -> list[T]:
+    def map(
+        self, job: Job[T], boxes: Sequence[Box], call: Call, progress: Progress, fit: int = 1
+    ) -> list[T]:
         from dask import delayed
         from distributed import KilledWorker, as_completed
 
@@ -105,7 +118,7 @@ class _Opaque:
 
 def _on_one_thread(work: _Opaque, call: Call) -> Any:
     with limit_threads(1):
-        return work.job(call, work.box, None)
+        return work.job(call, None, work.box)
 
 
 def _capacity(dask_worker: Any) -> tuple[int, int]:

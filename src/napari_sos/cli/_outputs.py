@@ -60,7 +60,9 @@ class Output:
 
     def _look(self, run: Run | None) -> Look | None:
         look = self.view.look
-        return look if isinstance(look, Look) else run and look(run)
+        if isinstance(look, Look):
+            return look
+        return None if run is None else look(run)
 
     @property
     def _like(self) -> Volume:
