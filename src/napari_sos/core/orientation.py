@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._field import prepare
 from ._progress import Progress
-from ._types import Floats
-from .tensors import Sigma, estimate_field
+from ._types import Floats, Mask
+from .tensors import Sigma, StructureTensors, estimate_field
 
 ATTRIBUTES = ("dip", "azimuth", "linearity", "planarity", "isotropy", "slope_0", "slope_1")
 
@@ -48,31 +48,39 @@ def orientation(
     return field.attribute(np.ascontiguousarray(values))
 
 
-def feature_vectors(image: ArrayLike, sigma: Sigma, gradient_sigma: Sigma, mute: bool) -> Floats:
+def feature_vectors(
+    image: ArrayLike, sigma: Sigma, gradient_sigma: Sigma, mute: bool
+) -> list[Floats]:
     """Segments along the features, scaled by how clear these are, as in Hale's figure 2.
 
-    The result is (count, 2, ndim) starts and extents. In 3D every slice of the first axis has its
-    own, which lie in that slice: the line in which the layers cut it, or the shadow of a fibre.
+    A set is (count, 2, ndim) starts and extents, and a section has one. A cube has one for each
+    axis, with segments in every slice of that axis: the line in which the layers cut the slice,
+    or the shadow of a fibre.
     """
     field = prepare(image, mute=mute, squeeze=False, centre=True)
-    tensors, live = estimate_field(field, sigma, gradient_sigma), field.live
-    rows, columns = tensors.shape[-2:]
-    spacing = max(6, int(np.sqrt(rows * columns / _MOST_VECTORS)) + 1)
-    grid = (..., *(slice(min(spacing, n) // 2, None, spacing) for n in (rows, columns)))
-    indices = np.broadcast_arrays(*np.indices(tensors.shape, sparse=True))
+    tensors = estimate_field(field, sigma, gradient_sigma)
+    return [
+        _segments(tensors, field.live, axis) for axis in (range(3) if tensors.ndim == 3 else [-1])
+    ]
+
+
+def _segments(tensors: StructureTensors, live: Mask | None, sliced: int) -> Floats:
+    shape = tensors.shape
+    area = np.prod([size for axis, size in enumerate(shape) if axis != sliced])
+    spacing = max(6, int(np.sqrt(area / _MOST_VECTORS)) + 1)
+    grid = tuple(
+        slice(None) if axis == sliced else slice(min(spacing, size) // 2, None, spacing)
+        for axis, size in enumerate(shape)
+    )
+    indices = np.broadcast_arrays(*np.indices(shape, sparse=True))
     centres = np.stack([index[grid] for index in indices], axis=-1)
+    linearity = tensors.linearity[grid][..., None]
     if tensors.ndim == 2:
-        extents = tensors.v[*grid, :] * tensors.linearity[grid][..., None]
+        extents = tensors.v[grid] * linearity
     else:
-        u, planarity, linearity = (
-            tensors.u[*grid, :],
-            tensors.planarity[grid],
-            tensors.linearity[grid],
-        )
-        cut = np.cross(u, (1, 0, 0))
-        fibre = tensors.w[*grid, :] * (0, 1, 1)
-        extents = np.where((planarity >= linearity)[..., None], cut, fibre)
-        extents *= (planarity + linearity)[..., None]
+        normal, planarity = np.eye(3)[sliced], tensors.planarity[grid][..., None]
+        cut, fibre = np.cross(tensors.u[grid], normal), tensors.w[grid] * (1 - normal)
+        extents = np.where(planarity >= linearity, cut, fibre) * (planarity + linearity)
     extents = 0.9 * spacing * extents
     vectors = np.stack([centres - extents / 2, extents], axis=-2).astype(np.float32)
     return vectors.reshape(-1, 2, tensors.ndim) if live is None else vectors[live[grid]]
