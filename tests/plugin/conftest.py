@@ -1,28 +1,13 @@
 """Viewers for the tests: a real window where one can be opened, and a model that needs none."""
 
 import os
-import subprocess
-import sys
 from functools import cache
 
 import pytest
 
-# In a process of its own, since Qt aborts where it finds no display or lacks a library.
-_PROBE = """
-from qtpy.QtGui import QGuiApplication, QOpenGLContext
-application = QGuiApplication([])
-if application.platformName() == "offscreen" or not QOpenGLContext().create():
-    raise SystemExit("there is no OpenGL")
-"""
+from napari_sos.plugin.display import why_no_window
 
-
-@cache
-def _why_no_window():
-    probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True)
-    if probe.returncode == 0:
-        return None
-    lines = probe.stderr.strip().splitlines() or ["Qt did not start"]
-    return lines[-1] if lines[0].startswith("Traceback") else lines[0]
+_why_no_window = cache(why_no_window)
 
 
 @pytest.hookimpl(tryfirst=True)

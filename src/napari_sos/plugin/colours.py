@@ -19,6 +19,7 @@ SEISMIC = {
 }
 """Maps for amplitudes, each with zero in its middle."""
 
+SIGNED = SEISMIC["Blue, white, red"]
 CYCLIC = "twilight_shifted"
 
 OVERLAY = Colormap(
@@ -45,6 +46,12 @@ def contrast_limits(
         return -limit, limit
     low, high = map(float, np.percentile(values, [100 - percentile, percentile]))
     return (low, high) if low < high else (min(low, 0.0), max(high, 0.0))
+
+
+def about_zero(limits: tuple[float, float]) -> tuple[float, float]:
+    """Limits as far apart as these, for a difference of two images that have them."""
+    low, high = limits
+    return (low, high) if low < 0 < high else ((low - high) / 2, (high - low) / 2)
 
 
 def _sample(data: Any) -> np.ndarray:

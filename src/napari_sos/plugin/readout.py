@@ -20,7 +20,7 @@ def show(viewer: ViewerModel) -> TextOverlay:
     """Start the readout, unless it runs already."""
     overlays = viewer.canvas.overlays
     if _OVERLAY not in overlays:
-        overlay = overlays[_OVERLAY] = TextOverlay(position="bottom_left", box=True, font_size=10)
+        overlay = overlays[_OVERLAY] = TextOverlay(position="bottom_left", box=True, font_size=9)
         alive = weakref.ref(viewer)
 
         def update() -> None:
@@ -78,6 +78,10 @@ def _word(volume: Volume, axis: int, index: int) -> str:
     name, value = volume.axes[axis], numbers(volume, axis)[index]
     if axis == len(volume.shape) - 1:
         return f"{value:.7g} {volume.unit}" if volume.sample_interval else f"sample {index}"
-    lines = volume.lines if name == "trace" else {}
-    extra = (f"{key} {each[index]:.10g}" for key, each in lines.items() if key != name)
-    return "   ".join([f"{name} {value:.10g}", *extra])
+    lines = {name: value}
+    if name == "trace":  # in file order, each with the numbers of its own header
+        for keys in (("inline", "crossline"), ("cdp", "offset")):
+            if found := {key: volume.lines[key][index] for key in keys if key in volume.lines}:
+                lines |= found
+                break
+    return "   ".join(f"{key} {number:.10g}" for key, number in lines.items())

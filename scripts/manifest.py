@@ -1,0 +1,93 @@
+"""Write the plugin's manifest from the operations and the samples: ``python -m scripts.manifest``."""
+
+import inspect
+from pathlib import Path
+
+import yaml
+
+from napari_sos._operations import catalogue
+from napari_sos.plugin import samples
+
+PATH = Path(__file__).resolve().parents[1] / "src" / "napari_sos" / "napari.yaml"
+
+READ = ["sgy", "segy", "seg", "su", "rsf", "h", "hh"]
+WRITE = [".sgy", ".segy", ".su", ".rsf", ".npy", ".zarr"]
+PANELS = [
+    ("open_seismic", "Open seismic", "open_widget:OpenSeismic", "napari/file/io_utilities"),
+    ("seismic_views", "Seismic views", "views_widget:SeismicViews", "napari/layers/visualize"),
+    ("compare", "Compare", "compare_widget:Compare", "napari/layers/visualize"),
+]
+
+
+def manifest():
+    commands, widgets, menus, sample_data = [], [], {}, []
+
+    def command(name, title, target):
+        commands.append(
+            {
+                "id": f"napari-sos.{name}",
+                "title": title,
+                "python_name": f"napari_sos.plugin.{target}",
+            }
+        )
+        return commands[-1]["id"]
+
+    operations = [
+        (
+            name := each.name.replace("-", "_"),
+            each.title,
+            f"widgets:{name}",
+            f"napari/layers/{each.menu}",
+        )
+        for each in sorted(
+            catalogue().values(), key=lambda each: (each.name != "smooth", each.title)
+        )
+    ]
+    for name, title, target, menu in PANELS + operations:
+        widgets.append({"command": command(name, title, target), "display_name": title})
+        menus.setdefault(menu, []).append({"command": widgets[-1]["command"]})
+
+    for name, function in vars(samples).items():
+        if inspect.getmodule(function) is samples and not name.startswith("_"):
+            title = function.__doc__
+            made = command(f"sample_{name}", title, f"samples:{name}")
+            sample_data.append({"command": made, "key": name, "display_name": title})
+
+    reader = {
+        "command": command("read", "Read seismic", "reader:get_reader"),
+        "filename_patterns": [f"*.{suffix}" for suffix in READ],
+        "accepts_directories": False,
+    }
+    writers = [
+        {
+            "command": command(f"write_{kind}", f"Write {kind} as seismic", "writer:write_layer"),
+            "display_name": "Seismic",
+            "layer_types": [kind],
+            "filename_extensions": list(WRITE),
+        }
+        for kind in ("image", "labels")
+    ]
+    return {
+        "name": "napari-sos",
+        "display_name": "Structure-oriented filtering",
+        "visibility": "public",
+        "categories": ["Image Processing", "IO", "Measurement", "Segmentation", "Visualization"],
+        "contributions": {
+            "commands": commands,
+            "readers": [reader],
+            "writers": writers,
+            "widgets": widgets,
+            "sample_data": sample_data,
+            "menus": menus,
+        },
+    }
+
+
+def text():
+    return "# Written by `python -m scripts.manifest`.\n" + yaml.safe_dump(
+        manifest(), sort_keys=False
+    )
+
+
+if __name__ == "__main__":
+    PATH.write_text(text(), encoding="utf-8")

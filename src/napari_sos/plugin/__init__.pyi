@@ -1,0 +1,1 @@
+from .session import run as run

@@ -1,0 +1,65 @@
+"""``python -m napari_sos.plugin.demo``: filter a sample, and show it in napari or in demo.png."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from napari.components import ViewerModel
+from napari.layers import Layer
+
+from . import samples
+from .display import why_no_window
+from .session import run
+
+
+def fill(viewer: ViewerModel) -> dict[str, Layer]:
+    """Add a noisy section, its semblance and its smoothed form."""
+    [(data, attributes, kind)] = samples.faulted_section()
+    section = viewer.add_layer(Layer.create(data, attributes, kind))
+    [semblance] = run(viewer, "semblance", section)
+    [smoothed] = run(viewer, "smooth", section, half_width=10)
+    return {"Before": section, "After": smoothed, "Semblance": semblance}
+
+
+def show() -> ViewerModel:
+    """Open a window on the sample, wiping between before and after."""
+    import napari
+
+    viewer = napari.Viewer(title="napari-sos")
+    layers = fill(viewer)
+    smooth = viewer.window.add_plugin_dock_widget("napari-sos", "Smooth")[1]
+    smooth.form.image.value = layers["Before"]
+    with smooth.form.changed.blocked():
+        smooth.form.controls["half_width"].value = 10
+    viewer.window.add_plugin_dock_widget("napari-sos", "Compare")
+    return viewer
+
+
+def draw(path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(13, 4.2), layout="constrained")
+    for axes, (title, layer) in zip(
+        figure.subplots(1, 3), fill(ViewerModel()).items(), strict=True
+    ):
+        low, high = layer.contrast_limits
+        axes.imshow(np.asarray(layer.data), cmap="gray", vmin=low, vmax=high, aspect="auto")
+        axes.set(title=title, xticks=[], yticks=[])
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    if why := why_no_window():
+        path = Path("demo.png").absolute()
+        draw(path)
+        print(f"No window can be opened ({why}), so before, after and semblance are in {path}")
+        return
+    import napari
+
+    viewer = show()  # noqa: F841  (the window closes when nothing refers to it)
+    napari.run()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,309 @@
+"""The one widget that every operation has: preview, run, refine by clicks, and copy."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from magicgui.widgets import CheckBox, ProgressBar
+from napari.components import ViewerModel
+from napari.layers import Layer
+from qtpy.QtWidgets import QApplication, QFileDialog
+
+from .._operations._model import Look, Operation, Wells
+from ..core._progress import Progress
+from ..io.horizons import write_horizon
+from . import export, stack
+from .background import Background
+from .computing import Outcome, TooLarge, compute, to_disk
+from .form import Form
+from .looks import HORIZON
+from .panel import Panel, button, import_plotting, row, text
+from .preview import NoPreview, Previewer
+from .record import Record, record_of
+from .request import Request
+from .source import Source
+from .volumes import VOLUME
+from .warming import warm
+
+Work = Callable[[Request, Progress], Outcome]
+
+_SETTLE_MS = 30
+_STEPS = 1000
+_FILES = "SEG-Y (*.sgy *.segy);;Zarr (*.zarr);;NumPy (*.npy);;Seismic Unix (*.su);;RSF (*.rsf)"
+_LAZY = (
+    "The result is lazy: each slice is computed as you go to it. Preferences > Experimental > "
+    "Render Images Asynchronously keeps the window lively meanwhile."
+)
+
+
+class OperationWidget(Panel):
+    """Subclasses set `operation`, and add nothing."""
+
+    operation: ClassVar[Operation]
+
+    def __init__(self, napari_viewer: ViewerModel) -> None:
+        super().__init__(napari_viewer)
+        self.add(text(self.operation.help))
+        self.form = Form(self, self.operation)
+        self.results: list[Layer] = []
+        self._record: Record | None = None
+        self._running: Request | None = None
+        self._started = 0.0
+        self._previewing = False
+        self._previewer = Previewer()
+        self._preview_layers = stack.Slots(self.viewer, temporary=True)
+        self._refined = stack.Slots(self.viewer)
+        self._runs, self._previews = Background(self.native), Background(self.native)
+        self._soon = self.later(self._update, _SETTLE_MS)
+        self._tidy_soon = self.later(self.tidy)  # not while napari is still removing a layer
+        self._add_buttons()
+        self._connect()
+
+    @property
+    def busy(self) -> bool:
+        return self._runs.busy or self._previews.busy or self._soon.isActive()
+
+    def run(self) -> None:
+        self._start(_compute_and_warm)
+
+    def run_to_disk(self) -> None:
+        """Ask for a file, and run into it block by block."""
+        if path := self._ask_for_file("Run to disk", _FILES):
+            self._start(lambda request, progress: to_disk(request, path, progress))
+
+    def cancel(self) -> None:
+        if self._runs.busy:
+            self._runs.cancel()
+            self._finish()
+            self.say("Cancelled.")
+
+    def copy(self, write: Callable[[ViewerModel, Record], str]) -> None:
+        """Copy what made the selected result or, if they have moved since, the controls."""
+        try:
+            words = write(self.viewer, self._record or self.form.request().record)
+        except ValueError as error:
+            self.complain(error)
+            return
+        if clipboard := QApplication.clipboard():
+            clipboard.setText(words)
+        self.say(f"Copied {'what made the selected layer' if self._record else 'these settings'}.")
+
+    def save_horizon(self) -> None:
+        found = [layer for layer in self._refined.layers if HORIZON in layer.metadata]
+        if not found:
+            self.complain(ValueError("there is no horizon yet: press Pick, and click on an event"))
+        elif path := self._ask_for_file("Save horizon", "Table (*.csv *.txt);;NumPy (*.npy)"):
+            try:
+                write_horizon(path, found[0].metadata[HORIZON], like=found[0].metadata.get(VOLUME))
+                self.say(f"Saved {path}.")
+            except (OSError, ValueError) as error:
+                self.complain(error)
+
+    def tidy(self) -> None:
+        self._previewing = False
+        self._previews.cancel()
+        self._preview_layers.clear()
+        self._previewer = Previewer()
+
+    def shut(self) -> None:
+        self._soon.stop()
+        self.cancel()
+        super().shut()
+
+    def _add_buttons(self) -> None:
+        operation = self.operation
+        self.preview = CheckBox(
+            value=True,
+            text="Preview as I adjust",
+            tooltip="Show the result on the slice in view whenever a control moves.",
+        )
+        self.run_button = button("Run", "Run on the whole image.", self.run)
+        self.disk_button = button(
+            "Run to disk…",
+            "Run block by block into a file, for an image that is too large for memory.",
+            self.run_to_disk,
+        )
+        self.bar = ProgressBar(min=0, max=_STEPS)
+        self.cancel_button = button("Cancel", "Stop the run.", self.cancel)
+        self.python_button = button(
+            "Copy as Python",
+            "Copy the script that made the selected result, or that runs these settings.",
+            partial(self.copy, export.as_python),
+        )
+        self.command_button = button(
+            "Copy as command",
+            "Copy the shell command that made the selected result, or that runs these settings.",
+            partial(self.copy, export.as_command),
+        )
+        self.save_button = button("Save horizon…", "Write it as a table.", self.save_horizon)
+        self._progress_row = row(self.bar, self.cancel_button)
+        if self.form.picks or any(isinstance(each, Wells) for each in operation.parameters):
+            self.preview.value = False
+        else:
+            self.add(self.preview)
+        self.add(self.run_button, self.disk_button, self._progress_row, self.status)
+        if any(view.look is Look.HORIZON for view in operation.views):
+            self.add(self.save_button)
+        self.add(row(self.python_button, self.command_button))
+        self._progress_row.visible = False
+        self._offer_disk()
+
+    def _connect(self) -> None:
+        viewer = self.viewer
+        self.form.changed.connect(self._on_setting)
+        self.form.image.changed.connect(self._on_image)
+        self.preview.changed.connect(lambda on: self._on_setting() if on else self.tidy())
+        self._runs.progressed.connect(self._show_progress)
+        self._runs.returned.connect(self._show_run)
+        self._runs.failed.connect(self._on_failure)
+        self._previews.returned.connect(self._show_preview)
+        self._previews.failed.connect(self._on_preview_failure)
+        self._runs.warned.connect(self.warn)
+        self._previews.warned.connect(partial(self.warn, notify=False))
+        dims = viewer.dims.events
+        for event in (dims.point, dims.order, dims.ndisplay):
+            self.listen(event, self._on_view)
+        self.listen(viewer.scene.camera.events.center, self._on_pan)
+        self.listen(viewer.layers.events.removed, self._on_removal)
+        self.listen(viewer.layers.selection.events.active, self._on_selection)
+        self._on_selection()
+
+    def _on_setting(self) -> None:
+        self._record = None
+        self._previewing = self.preview.value and self.form.image.value is not None
+        self._soon.start()
+
+    def _on_image(self) -> None:
+        self._refined.release()
+        self._offer_disk()
+        if self.form.image.value is None:
+            self._previewing = False
+        (self._soon if self._previewing else self._tidy_soon).start()
+
+    def _on_view(self) -> None:
+        if self._previewing:
+            self._soon.start()
+
+    def _on_pan(self) -> None:
+        if self._previewer.windowed:
+            self._on_view()
+
+    def _on_removal(self) -> None:
+        if self._running and self._running.record.source.find(self.viewer) is None:
+            self.cancel()
+            self.say("Stopped, as the image was deleted.")
+        if self._preview_layers.deleted:
+            self._previewing = False
+
+    def _on_selection(self) -> None:
+        self._record = record_of(self.viewer.layers.selection.active)
+
+    def _offer_disk(self) -> None:
+        layer = self.form.image.value
+        by_blocks = not isinstance(self.operation.halo, str)
+        self.disk_button.visible = by_blocks and layer is not None and Source.of(layer).lazy
+
+    def _update(self) -> None:
+        """Follow the controls: by a run where there are clicks to refine, and else by a preview."""
+        if self.form.picks:
+            if all(control.ready for control in self.form.picks):
+                self.run()
+            else:
+                self._refined.clear()
+        elif self._previewing and not self._runs.busy:
+            try:
+                request = self.form.request()
+            except ValueError as error:
+                self._on_preview_failure(error)
+                return
+            self._previews.start(partial(_work, self._previewer, request))
+            self.say("Updating the preview…")
+
+    def _show_preview(self, outcome: Outcome) -> None:
+        if self._previewing:
+            self._preview_layers.fill(outcome.layers)
+            self.plot(outcome.plots)
+            part = "middle of the view" if self._previewer.windowed else "slice in view"
+            self.say(f"Preview of the {part}." if outcome.layers else "")
+
+    def _on_preview_failure(self, error: BaseException) -> None:
+        self._previews.cancel()
+        self._preview_layers.clear()
+        if isinstance(error, NoPreview):
+            self.say(str(error))
+        else:
+            self.complain(error, notify=False)
+
+    def _start(self, work: Work) -> None:
+        self._soon.stop()
+        try:
+            self._running = self.form.request()
+        except ValueError as error:
+            self.complain(error)
+            return
+        self._previewing = False
+        self._previews.cancel()
+        self._started = time.perf_counter()
+        self._runs.start(partial(_work, work, self._running))
+        self._progress_row.visible, self.run_button.enabled = True, False
+        self._show_progress(0)
+        self.say("Running…")
+
+    def _show_progress(self, share: float) -> None:
+        self.bar.native.setRange(0, _STEPS if share else 0)  # with no range, it shows activity
+        self.bar.native.setValue(round(share * _STEPS))
+        if not share and time.perf_counter() - self._started > 3:
+            self.say("Running… The first run on a machine compiles its kernels.")
+
+    def _finish(self) -> None:
+        self._running = None
+        self._progress_row.visible, self.run_button.enabled = False, True
+
+    def _show_run(self, outcome: Outcome) -> None:
+        if self._running and (source := self._running.record.source.find(self.viewer)):
+            for _, attributes, _ in outcome.layers:  # it may have been exaggerated meanwhile
+                attributes["affine"] = source.affine.affine_matrix
+        self._finish()
+        self.tidy()
+        if self.form.picks:
+            self.results = self._refined.fill(outcome.layers)
+        elif outcome.layers:
+            self.results = stack.add(self.viewer, outcome.layers)
+            stack.select(self.viewer, self.results[:1])
+        self.plot(outcome.plots)
+        done = f"Done in {time.perf_counter() - self._started:.1f} s."
+        self.say(_LAZY if outcome.lazy else done)
+
+    def _on_failure(self, error: BaseException) -> None:
+        self._finish()
+        if isinstance(error, TooLarge):
+            self.disk_button.visible = True
+            self.warn(str(error))
+        else:
+            self.complain(error)
+
+    def _ask_for_file(self, title: str, kinds: str) -> str:
+        path, kind = QFileDialog.getSaveFileName(self.native, title, "", kinds)
+        if path and kind and not Path(path).suffix:
+            path += kind.partition("*")[2].split()[0].rstrip(")")
+            if Path(path).exists():
+                self.complain(FileExistsError(f"{path} exists: to replace it, give its whole name"))
+                return ""
+        return path
+
+
+def _work(work: Work, request: Request, progress: Progress) -> Outcome:
+    outcome = work(request, progress)
+    if outcome.plots:
+        import_plotting()
+    return outcome
+
+
+def _compute_and_warm(request: Request, progress: Progress) -> Outcome:
+    outcome = compute(request, progress)
+    warm(request, outcome, progress)
+    return outcome

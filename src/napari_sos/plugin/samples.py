@@ -1,0 +1,88 @@
+"""Synthetic sample data. Each public function here is an entry of File > Open Sample."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core import _dip_scenes, _gather_scenes, _salt_scenes, _synthetic
+from ..io.volume import Volume
+from . import readout
+from .volumes import LayerData, to_layer_data
+
+_INTERVAL_MS, _SPACING_M = 4.0, 6.25
+
+
+def faulted_section() -> list[LayerData]:
+    """Faulted section (2D)"""
+    return [_layer("section", _synthetic.strata((300, 320), seed=2, snr_db=3).noisy)]
+
+
+def faulted_cube() -> list[LayerData]:
+    """Faulted cube (3D)"""
+    return [_layer("cube", _synthetic.strata((64, 128, 128), seed=1, faults=2).noisy)]
+
+
+def crossing_events() -> list[LayerData]:
+    """Crossing events (2D)"""
+    return [_layer("crossing events", _dip_scenes.crossing_events().image)]
+
+
+def rings() -> list[LayerData]:
+    """Rings (2D)"""
+    return [_layer("rings", _dip_scenes.rings(), spacing=_INTERVAL_MS)]
+
+
+def pinch_out() -> list[LayerData]:
+    """Pinch-out (2D)"""
+    return [_layer("pinch-out", _salt_scenes.pinch_out().noisy)]
+
+
+def salt_section() -> list[LayerData]:
+    """Salt body (2D)"""
+    return [_layer("salt", _salt_scenes.salt_body().noisy)]
+
+
+def salt_cube() -> list[LayerData]:
+    """Salt body (3D)"""
+    return [_layer("salt cube", _salt_scenes.salt_body((80, 96, 88)).noisy)]
+
+
+def shifted_gather() -> list[LayerData]:
+    """Gather with shifted traces (2D)"""
+    return [_layer("gather", _gather_scenes.shifted_gather().noisy, ("offset",), spacing=25)]
+
+
+def prestack_line() -> list[LayerData]:
+    """Prestack line (3D)"""
+    gathers = _gather_scenes.prestack((96, 12, 128)).noisy
+    return [_layer("prestack", gathers, ("crossline", "offset"))]
+
+
+def wells() -> list[LayerData]:
+    """Section with wells (2D)"""
+    scene = _gather_scenes.well_scene((200, 160))
+    image = _layer("well section", scene.image)
+    placement = {key: image[1][key] for key in ("scale", "translate", "units", "axis_labels")}
+    style = {"size": 2.5, "face_color": "value", "face_colormap": "viridis", "border_width": 0}
+    points = {"name": "wells", "features": {"value": scene.values}, **placement, **style}
+    return [image, (np.flip(scene.points, axis=1), points, "points")]
+
+
+def _layer(
+    name: str, data: np.ndarray, lateral: tuple[str, ...] = (), spacing: float = _SPACING_M
+) -> LayerData:
+    lateral = lateral or ("inline", "crossline")[3 - data.ndim :]
+    first = {"inline": 100, "crossline": 300}
+    volume = Volume(
+        data,
+        sample_interval=_INTERVAL_MS,
+        axes=(*lateral, "time"),
+        lines={
+            a: first[a] + np.arange(n)
+            for a, n in zip(lateral, data.shape, strict=False)
+            if a in first
+        },
+        spacing={axis: 25 if axis == "offset" else spacing for axis in lateral},
+    )
+    readout.show_in_current_viewer()
+    return to_layer_data(volume, name)
