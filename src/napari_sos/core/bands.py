@@ -1,0 +1,133 @@
+"""Smoothing whose strength varies with frequency (Debenham and others, SOSE)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._diffusion import LONGEST
+from ._field import prepare
+from ._progress import Progress, report, stages
+from ._threads import thread_count
+from ._traces import live_mask
+from ._types import Floats
+from .smoothing import Smoother
+from .tensors import Sigma, StructureTensors
+
+
+def smooth_bands(
+    image: ArrayLike,
+    half_width: float | Sequence[float] = (6, 3, 10),
+    *,
+    crossovers: float | Sequence[float] = (0.05, 0.2),
+    sample_interval: float | None = None,
+    guide: ArrayLike | StructureTensors | None = None,
+    stop_at: str | None = "semblance",
+    power: float = 4,
+    sigma: Sigma = 8.0,
+    semblance_level: float | None = None,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Split each trace into bands of frequency, smooth each by its own half-width, and add them.
+
+    The bands have zero phase and sum to the image. One fades into the next over the octave round
+    their crossover, as a squared cosine. All follow the layers and faults of the whole image, so a
+    band that is mostly noise is steered by those that are not.
+
+    Parameters
+    ----------
+    image : array_like
+        A 2D or 3D image, time last.
+    half_width : sequence of float
+        The half-width of `smooth` for each band, from the lowest up. 0 leaves a band as it is.
+    crossovers : sequence of float
+        The rising frequencies between the bands, in cycles a sample (Nyquist is 0.5).
+    sample_interval : float, optional
+        In milliseconds. Given this, `crossovers` are in hertz.
+    guide, stop_at, power, sigma, semblance_level, mute, progress
+        As in `smooth`.
+
+    Returns
+    -------
+    ndarray
+        The smoothed image.
+
+    Notes
+    -----
+    High frequencies suffer most from an error in dip, so a long half-width costs them signal first.
+
+    Examples
+    --------
+    Clean the high frequencies only:
+
+    >>> trace, time = np.mgrid[:80, :100]
+    >>> clean = np.cos(0.4 * (time - 0.3 * trace))
+    >>> noise = np.random.default_rng(0).normal(0, 0.3, clean.shape)
+    >>> result = smooth_bands(clean + noise, (0, 10), crossovers=30, sample_interval=4)
+    >>> bool(np.std(result - clean) < 0.6 * np.std(noise))
+    True
+    """
+    widths = [_checks.number("half_width", each, 0, LONGEST) for each in _several(half_width)]
+    frequencies = crossover_frequencies(crossovers, sample_interval)
+    if len(widths) == 1:
+        widths *= len(frequencies) + 1
+    if len(widths) != len(frequencies) + 1:
+        raise ValueError(
+            f"{len(frequencies)} crossovers make {len(frequencies) + 1} bands, "
+            f"but half_width has {len(widths)} numbers"
+        )
+    field = prepare(image, mute=mute)
+    if field.shape[-1] == 1:
+        raise ValueError(f"image has shape {field.shape}, and one sample of time has no bands")
+    options: dict[str, Any] = {"guide": guide, "stop_at": stop_at, "power": power, "sigma": sigma}
+    smoother = Smoother(field, semblance_level=semblance_level, mute=mute, **options)
+    measuring, *solving = stages(progress, 25, *(width + 5 for width in widths))
+    report(measuring, 0.0)
+    result = field.data
+    if any(widths):
+        smoother.measure(measuring)
+        live = live_mask(field)
+        # Without its mean, the image has no step at a gap to ring through the bands.
+        mean = np.float32(result.sum(dtype=float) / max(np.count_nonzero(live), 1))
+        bands = _bands((result - mean) * live, frequencies)
+        for band, width, stage in zip(bands, widths, solving, strict=True):
+            if width:
+                band *= live
+                result += smoother.apply(band, width, field.live, stage) - band
+    report(progress, 1.0)
+    return field.amplitudes(result)
+
+
+def crossover_frequencies(crossovers: Any, sample_interval: float | None) -> np.ndarray:
+    """Checked crossovers, in cycles a sample."""
+    seconds, unit = 1.0, "cycles a sample; give sample_interval to use hertz"
+    if sample_interval is not None:
+        seconds, unit = _checks.number("sample_interval", sample_interval, above=True) / 1000, "Hz"
+    given = np.array([_checks.number("crossovers", x, above=True) for x in _several(crossovers)])
+    if np.any(given * seconds >= 0.5):
+        raise ValueError(f"crossovers must be below Nyquist, which is {0.5 / seconds:g} {unit}")
+    if np.any(np.diff(given) <= 0):
+        raise ValueError(f"crossovers must rise, but are {given.tolist()}")
+    return given * seconds
+
+
+def _several(value: Any) -> list[Any]:
+    return [value] if np.ndim(value) == 0 else list(value)
+
+
+def _bands(data: Floats, crossovers: np.ndarray) -> Iterator[Floats]:
+    """The bands from the lowest up. A cosine transform mirrors each trace at its ends."""
+    from scipy import fft
+
+    spectrum = fft.dct(data, workers=thread_count())
+    frequency = np.maximum(np.arange(data.shape[-1]) / (2 * data.shape[-1]), 1e-300)
+    octaves = np.log2(frequency / crossovers[:, None])
+    below = np.cos(np.pi / 2 * np.clip(octaves + 0.5, 0, 1)) ** 2
+    gains = np.diff(np.vstack([np.zeros_like(frequency), below, np.ones_like(frequency)]), axis=0)
+    for gain in gains.astype(np.float32):
+        yield fft.idct(spectrum * gain, workers=thread_count(), overwrite_x=True)

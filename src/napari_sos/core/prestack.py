@@ -1,0 +1,97 @@
+"""Smoothing gathers along the structure of their stack (Debenham and others, SOSE)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._diffusion import LONGEST
+from ._field import Field, prepare, real_array
+from ._progress import Progress, report, stages
+from ._traces import live_mask
+from ._types import Floats
+from .smoothing import Smoother
+from .tensors import Sigma
+
+
+def smooth_prestack(
+    gathers: ArrayLike,
+    half_width: float = 5,
+    *,
+    stack: ArrayLike | None = None,
+    stop_at: str | None = "semblance",
+    power: float = 4,
+    sigma: Sigma = 8.0,
+    semblance_level: float | None = None,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Smooth every offset plane with one linear filter, whose layers and faults are the stack's.
+
+    Nothing passes from one offset to another, and all get the same filter, so the way in which
+    amplitude varies with offset is kept.
+
+    Parameters
+    ----------
+    gathers : array_like
+        ``(trace, offset, time)`` or ``(inline, crossline, offset, time)``, after moveout.
+    half_width : float
+        The strength, as in `smooth`.
+    stack : array_like, optional
+        The guide, in the shape of `gathers` without the offset axis. By default, the mean of the
+        live traces of each gather.
+    stop_at, power, sigma, semblance_level, mute, progress
+        As in `smooth`, with the semblance and the orientation those of the stack.
+
+    Returns
+    -------
+    ndarray
+        The smoothed gathers.
+
+    Notes
+    -----
+    An event whose polarity reverses with offset is faint in the mean: give a near or a far stack
+    instead. Within a half-width of its own mute or of a dead trace, a plane has fewer neighbours
+    to average, so there its filter differs from that of the others.
+
+    Examples
+    --------
+    >>> trace, offset, time = np.ogrid[:60, :8, :80]
+    >>> clean = np.cos(0.6 * (time - 0.3 * trace)) * (1 + 0.1 * offset)
+    >>> noise = np.random.default_rng(0).normal(size=clean.shape)
+    >>> bool(np.std(smooth_prestack(clean + noise, 10) - clean) < 0.3)
+    True
+    """
+    half_width = _checks.number("half_width", half_width, 0, LONGEST)
+    field = prepare(gathers, "gathers", ndims=(3, 4), mute=mute, squeeze=False)
+    plane = (*field.shape[:-2], field.shape[-1])
+    image = mean_stack(field) if stack is None else real_array(stack, "stack")
+    if image.shape != plane:
+        raise ValueError(
+            f"stack has shape {image.shape}, but gathers of shape {field.shape} need {plane}"
+        )
+    guide = prepare(image, "stack", mute=mute)
+    smoother = Smoother(
+        guide, stop_at=stop_at, power=power, sigma=sigma, semblance_level=semblance_level, mute=mute
+    )
+    offsets = field.shape[-2]
+    measuring, *solving = stages(progress, 25, *[half_width + 3] * offsets)
+    report(measuring, 0.0)
+    if half_width > 0:
+        smoother.measure(measuring)
+        for offset, stage in enumerate(solving):
+            data, live = (
+                np.array(each[..., offset, :], order="C").reshape(guide.data.shape)
+                for each in (field.data, live_mask(field))
+            )
+            result = smoother.apply(data, half_width, None if live.all() else live, stage)
+            field.data[..., offset, :] = result.reshape(plane)
+    report(progress, 1.0)
+    return field.amplitudes(field.data)
+
+
+def mean_stack(field: Field) -> Floats:
+    """The mean of each gather's live traces, on the scale of ``field.data``. NaN if it has none."""
+    fold = live_mask(field).sum(-2, dtype=np.float32)
+    return field.data.sum(-2) / np.where(fold > 0, fold, np.float32(np.nan))
