@@ -17,6 +17,7 @@ from .core.gathers import trace_shifts as trace_shifts
 from .core.homogeneity import mh_ratio as mh_ratio
 from .core.homogeneity import mh_smooth as mh_smooth
 from .core.horizons import track_horizon as track_horizon
+from .core.impulse_responses import smoothing_weights as smoothing_weights
 from .core.interpolation import interpolate as interpolate
 from .core.leakage import leakage as leakage
 from .core.median import median as median
@@ -25,7 +26,6 @@ from .core.prestack import smooth_prestack as smooth_prestack
 from .core.segmentation import segment as segment
 from .core.semblance import semblance as semblance
 from .core.smoothing import smooth as smooth
-from .core.smoothing import smoothing_weights as smoothing_weights
 from .core.tensors import StructureTensors as StructureTensors
 from .core.tensors import structure_tensors as structure_tensors
 from .core.textures import orientation_texture as orientation_texture

@@ -80,7 +80,7 @@ OPERATIONS = (
         parameters=(Flag("thin", "Thin", "Keep only one sample across.", main=True), *_SEARCH),
         views=(View("likelihood", "Fault likelihood", Look.OVERLAY),),
         halo=fault_reach,
-        memory=12,
+        memory=14,
         menu="measure",
     ),
     Operation(
@@ -103,7 +103,7 @@ OPERATIONS = (
         ),
         views=(View("degrees", "Fault angle", _angle_look),),
         halo=lambda arguments, ndim: tuple(n + 6 for n in fault_reach(arguments, ndim)),
-        memory=12,
+        memory=14,
         menu="measure",
     ),
     Operation(

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..core._auto_strength import HALF_WIDTHS
 from ..core._diffusion import DIRECTIONS
 from ..core._stopping import PERCENTILE
-from ..core.smoothing import STOPS, smooth, smoothing_weights, stop_semblance
-from ..core.tensors import StructureTensors, structure_tensors
-from ._common import GUIDE, MUTE, REMOVED, SIGMA, combined_reach, orientation_reach
+from ..core.impulse_responses import smoothing_weights
+from ..core.smoothing import STOPS, smooth, stop_semblance
+from ..core.tensors import StructureTensors
+from ._common import GUIDE, MUTE, REMOVED, SIGMA, combined_reach, orientation_reach, prepare_guide
 from ._model import Arguments, Choice, Image, Look, Number, Operation, Points, Statistic, View
+from .faults import LEAKAGE, fault_reach
 from .structure import semblance_reach
 
 HALF_WIDTH = Number(
@@ -29,17 +33,44 @@ ALONG = Choice(
     "Layers, for seismic; lines, for channels and fibres; shape, for whichever is there.",
     choices=DIRECTIONS,
 )
-STOP_AT = Choice("stop_at", "Stop at", "What keeps faults sharp.", choices=STOPS, main=True)
+STOP_AT = Choice(
+    "stop_at",
+    "Stop at",
+    "Semblance is quick; faults is sharper, and cleans right up to them.",
+    choices=STOPS,
+    main=True,
+)
 _STEERING = ("guide", "along", "sigma", "semblance", "mute")
+
+
+def _is_auto(arguments: Arguments) -> bool:
+    return isinstance(arguments["half_width"], str)
+
+
+def _stop(arguments: Arguments) -> str | None:
+    """What the call really stops at."""
+    return "faults" if arguments["stop_at"] and _is_auto(arguments) else arguments["stop_at"]
 
 
 def smoothing_reach(arguments: Arguments, ndim: int) -> int:
     """The halo of `smooth`."""
-    along = arguments.get("along", "layers")
+    along, stop = arguments.get("along", "layers"), _stop(arguments)
     stretch = 1 if isinstance(along, str) else np.sqrt(np.max(along))
-    measures = arguments["stop_at"] and arguments.get("semblance") is None
-    steering = semblance_reach(arguments, ndim) if measures else orientation_reach(arguments)
-    return combined_reach(steering, 2 * stretch * arguments["half_width"] + 6)
+    half_width = HALF_WIDTHS[-1] if _is_auto(arguments) else arguments["half_width"]
+    if stop == "faults":
+        steering = max(fault_reach(arguments, ndim))
+    elif stop and arguments.get("semblance") is None:
+        steering = semblance_reach(arguments, ndim)
+    else:
+        steering = orientation_reach(arguments)
+    return combined_reach(steering, 2 * stretch * half_width + 6)
+
+
+def smoothing_memory(arguments: Arguments) -> float:
+    """The peak memory of `smooth`, in copies of the image."""
+    along = arguments.get("along", "layers")
+    solving = 10 if isinstance(along, str) and along != "shape" else 22
+    return max(solving + 7 * _is_auto(arguments), 16 * (_stop(arguments) == "faults"))
 
 
 def _semblance(image: Any, arguments: Arguments) -> Any:
@@ -48,13 +79,14 @@ def _semblance(image: Any, arguments: Arguments) -> Any:
 
 def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
     """The tensors and the semblance, so that only the smoothing itself is left to do."""
-    guide = arguments["guide"]
-    if not isinstance(guide, StructureTensors):
-        image = image if guide is None else guide
-        guide = structure_tensors(image, arguments["sigma"], mute=arguments["mute"])
-    if arguments["stop_at"] == "semblance":
-        return {"guide": guide, "semblance": _semblance(image, {**arguments, "guide": guide})}
-    return {"guide": guide} if arguments["stop_at"] is None else {}
+    if _stop(arguments) == "faults":  # given tensors would not be estimated again beside faults
+        return {}
+    prepared = prepare_guide(image, arguments)
+    if _stop(arguments) == "semblance":
+        guide = arguments["guide"]
+        source = image if guide is None or isinstance(guide, StructureTensors) else guide
+        prepared["semblance"] = _semblance(source, {**arguments, **prepared})
+    return prepared
 
 
 OPERATIONS = (
@@ -64,7 +96,11 @@ OPERATIONS = (
         help="Remove noise along the layers, and keep faults sharp.",
         function=smooth,
         parameters=(
-            HALF_WIDTH,
+            replace(
+                HALF_WIDTH,
+                help=f"{HALF_WIDTH.help} Auto chooses it place by place, and takes longer.",
+                words={"auto": "auto"},
+            ),
             STOP_AT,
             ALONG,
             Number("power", "Stopping power", "Higher stops harder at low semblance.", maximum=16),
@@ -82,15 +118,16 @@ OPERATIONS = (
             ),
             MUTE,
         ),
-        views=(View("smoothed", "Smoothed", Look.AMPLITUDE), REMOVED),
+        views=(View("smoothed", "Smoothed", Look.AMPLITUDE), REMOVED, LEAKAGE),
         halo=smoothing_reach,
+        memory=smoothing_memory,
         statistics=(
             Statistic(
                 "semblance_level",
                 PERCENTILE,
                 _semblance,
                 semblance_reach,
-                lambda arguments: arguments["stop_at"] == "semblance",
+                lambda arguments: _stop(arguments) == "semblance",
             ),
         ),
         prepare=_prepare,

@@ -117,7 +117,7 @@ def _slanted(
 ) -> _Windows:
     """A window for each slope, whose lags are `pitch` apart and fall between traces linearly."""
     shifts = np.multiply.outer(slopes, lags)[..., None]
-    traces = np.floor(shifts) + (0, 1)
+    traces = np.floor(shifts) + np.arange(2)
     shares = 1 - np.abs(shifts - traces)
     used = shares > 1e-6
     return _Windows(

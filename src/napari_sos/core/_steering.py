@@ -6,11 +6,17 @@ import math
 
 import numpy as np
 
+from ._field import Field
 from ._jit import inlined
 from ._types import Floats
 from .tensors import StructureTensors
 
 _STEEPEST = 4.0
+
+
+def has_layers(field: Field) -> bool:
+    """Whether there is more than one trace, and more than one time."""
+    return field.data.ndim > 1 and field.shape[-1] > 1
 
 
 def layer_slopes(tensors: StructureTensors) -> list[Floats]:

@@ -10,7 +10,7 @@ from ._fault_ridges import LENGTH, MIN_DIP, Ridges, find_ridges, thin_image, wid
 from ._field import Field, prepare, real_array
 from ._gaps import with_gaps
 from ._progress import Progress, report, stages
-from ._steering import layer_slopes
+from ._steering import has_layers, layer_slopes
 from ._types import Floats
 from .tensors import Sigma, StructureTensors, estimate, guide_field, tensors_for
 
@@ -142,7 +142,7 @@ def _search(
     source = guide_field(field, guide, mute)
     given = guide if isinstance(guide, StructureTensors) else None
     tensors = tensors_for(source, given, sigma=sigma, progress=orienting)
-    if field.data.ndim == 1 or field.shape[-1] == 1:  # one trace, or one time
+    if not has_layers(field):
         return field, []
     return field, find_ridges(with_gaps(source), layer_slopes(tensors), length, min_dip, searching)
 

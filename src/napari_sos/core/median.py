@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ from ._field import Field, prepare
 from ._gaps import known_mean, with_gaps
 from ._jit import kernel
 from ._progress import Progress, report, stages
-from ._steering import layer_slopes, sample_at
+from ._steering import has_layers, layer_slopes, sample_at
 from ._threads import in_parallel
 from ._types import Floats
 from .tensors import Sigma, StructureTensors, guide_field, tensors_for
@@ -81,7 +82,7 @@ def median(
         source = _despiked(guide_field(field, guide, mute), half_width, orienting)
         tensors = tensors_for(source, None, sigma=sigma)
     result = field.data
-    if half_width and _has_traces(field):
+    if half_width and has_layers(field):
         data = with_gaps(field)
         result, spread = _medians(data, layer_slopes(tensors), half_width, filtering)
         if threshold is not None:
@@ -91,13 +92,9 @@ def median(
     return field.amplitudes(result)
 
 
-def _has_traces(field: Field) -> bool:
-    return field.data.ndim > 1
-
-
 def _despiked(field: Field, half_width: int, progress: Progress) -> Field:
     """The median across traces at one time. It has the layers' orientation, and no spike's."""
-    if not _has_traces(field):
+    if not has_layers(field):
         return field
     flat = [np.zeros_like(field.data)] * (field.data.ndim - 1)
     reach = min(half_width, 2 if field.data.ndim == 3 else WIDEST)
@@ -109,7 +106,7 @@ def _despiked(field: Field, half_width: int, progress: Progress) -> Field:
 def _medians(
     data: Floats, slopes: list[Floats], half_width: int, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """The median of each sample's layer, and the spread of the values about it."""
+    """The median of each sample's layer, and the standard deviation of its values, robustly."""
     steps = np.arange(-half_width, half_width + 1)
     grid = np.meshgrid(steps, steps if data.ndim == 3 else [0], indexing="ij")
     offsets = np.stack(grid, axis=-1)[np.hypot(*grid) <= half_width + 0.5]
@@ -120,7 +117,13 @@ def _medians(
     for start in range(0, len(traces), batch):
         report(progress, start / len(traces))
         in_parallel(_along_layers, min(batch, len(traces) - start), *arguments, start)
+    spread /= np.float32(_quartile_range(len(offsets)))
     return result.reshape(data.shape), spread.reshape(data.shape)
+
+
+def _quartile_range(count: int) -> float:
+    """The expected distance between the quartiles of `count` unit Gaussians, by Blom's formula."""
+    return 2 * NormalDist().inv_cdf((count - count // 4 - 0.375) / (count + 0.25)) or 1.0
 
 
 @kernel

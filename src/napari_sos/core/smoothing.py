@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _cells, _checks, _rows, _stopping
-from ._diffusion import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues, mass_of
+from . import _cells, _checks, _stopping
+from ._auto_strength import HALF_WIDTHS, smooth_as_needed
+from ._diffusion import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues
+from ._fault_cuts import cut_at_faults
 from ._field import Field, prepare, real_array
 from ._progress import Progress, report, stages
+from ._steering import has_layers
 from ._types import Floats, Mask
 from .semblance import semblance as measure_semblance
 from .tensors import Sigma, StructureTensors, guide_field, tensors_for
 
-STOPS = ("semblance", None)
+STOPS = ("semblance", "faults", None)
 
 
 def smooth(
     image: ArrayLike,
-    half_width: float = 5,
+    half_width: float | str = 5,
     *,
     guide: ArrayLike | StructureTensors | None = None,
     along: str | ArrayLike = "layers",
@@ -46,6 +49,9 @@ def smooth(
         only `weights` and gaps stop.
     half_width
         The strength, as the half-width in samples of a boxcar that smooths as much. 0 does nothing.
+        ``"auto"`` chooses it place by place, from 2 where there is real detail to 16 where layers
+        are long and noisy. That is not linear in the image. It needs no semblance, and stops at
+        faults unless `stop_at` is None.
     guide
         Another image, or `StructureTensors`, that gives the orientation. An image gives the faults
         too.
@@ -54,7 +60,9 @@ def smooth(
         ``"shape"``, along layers and lines as far as the image is planar or linear; or the
         eigenvalues of D for u, v and w, as numbers or as an array ``image.shape + (ndim,)``.
     stop_at
-        ``"semblance"`` smooths less where semblance is low, and None smooths through faults.
+        ``"semblance"`` smooths less where semblance is low. ``"faults"`` smooths at full strength
+        right up to each fault that `fault_likelihood` finds, which is sharper and slower. None
+        smooths through faults.
     weights
         Your own image from 0 to 1, multiplied into D. Smoothing does not cross a 0 or a NaN.
     power
@@ -79,20 +87,26 @@ def smooth(
     >>> bool(np.std(smooth(clean + noise, 10) - clean) < np.std(noise) / 3)
     True
     """
-    half_width = _checks.number("half_width", half_width, 0, LONGEST)
+    width = _check_half_width(half_width)
     field = prepare(image, ndims=(1, 2, 3), mute=mute)
+    if width is None:
+        _check_auto(field, semblance, semblance_level)
+        stop_at = _checks.choice("stop_at", stop_at, STOPS) and "faults"
     options: dict[str, Any] = {"along": along, "stop_at": stop_at, "power": power, "sigma": sigma}
     options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
     smoother = Smoother(field, semblance=semblance, mute=mute, **options)
-    measuring, solving = stages(progress, 5 if stop_at is None else 25, half_width + 3)
+    effort = 4 * sum(HALF_WIDTHS) if width is None else width + 3
+    measuring, solving = stages(progress, {None: 5, "semblance": 25}.get(stop_at, 250), effort)
     report(measuring, 0.0)
-    if half_width == 0:
+    if width is None:
+        result = smoother.measure(measuring).as_needed(solving)
+    elif width == 0:
         result = field.data
     elif len(field.shape) == 1:
-        result = smoother.sequence(half_width)
+        result = smoother.sequence(width)
     else:
         smoother.measure(measuring)
-        result = smoother.apply(field.data, half_width, field.live, solving)
+        result = smoother.apply(field.data, width, field.live, solving)
     report(progress, 1.0)
     return field.amplitudes(result)
 
@@ -136,7 +150,7 @@ class Smoother:
 
     def measure(self, progress: Progress | None = None) -> Smoother:
         """Find the orientation and the faults."""
-        orienting, stopping = stages(progress, 1, 4 if self._stop_at else 0)
+        orienting, stopping = stages(progress, 1, {None: 0, "semblance": 4}.get(self._stop_at, 50))
         guide, length = self._guide, self._field.data.shape[-1]
         source = guide_field(self._field, guide, self._mute)
         given = guide if isinstance(guide, StructureTensors) else None
@@ -150,6 +164,9 @@ class Smoother:
                 rows = _stopping.given(self._semblance, source.live)
             rows = _stopping.to_weights(rows, length, self._power, self._level)
             self._cells = _cells.from_samples(rows, length, mean=True)
+        elif self._stop_at == "faults" and has_layers(source):
+            sigma = self._sigma if given is None else None
+            self.tensors, self._cells = cut_at_faults(source, self.tensors, sigma, stopping)
         self._cells = _cells.of_data(self._weights, self._cells)
         return self
 
@@ -161,8 +178,23 @@ class Smoother:
         progress: Progress | None = None,
     ) -> Floats:
         """Smooth data of the shape of ``field.data``. What comes out where not `live` is junk."""
-        diffusion = Diffusion(self.tensors, self._along, _cells.of_data(live, self._cells))
-        return diffusion.smooth(data, half_width, progress, live)
+        return self.diffusion(live).smooth(data, half_width, progress, live)
+
+    def diffusion(self, live: Mask | None) -> Diffusion:
+        """The operator, for data that is `live`."""
+        return Diffusion(self.tensors, self._along, _cells.of_data(live, self._cells))
+
+    def as_needed(self, progress: Progress | None = None) -> Floats:
+        """The field itself, smoothed with a strength that is chosen place by place."""
+        data, live = self._field.data, self._field.live
+        one_way = isinstance(self._along, str) and self._along in ("lines", "normal")
+        return smooth_as_needed(
+            data,
+            live,
+            lambda half_width, step: self.apply(data, half_width, live, step),
+            1 if one_way or data.ndim < 3 else 2,
+            progress,
+        )
 
     def sequence(self, half_width: float) -> Floats:
         """The 1D filter, which has no use for directions."""
@@ -173,44 +205,6 @@ class Smoother:
         return smooth_sequence(
             data, alpha_for(half_width), weights if live is None else weights * live
         )
-
-
-def smoothing_weights(
-    image: ArrayLike,
-    points: ArrayLike,
-    half_width: float = 20,
-    *,
-    along: str | ArrayLike = "layers",
-    stop_at: str | None = None,
-    sigma: Sigma = 8.0,
-    mute: bool = True,
-    progress: Progress | None = None,
-) -> Floats:
-    """Show what `smooth` averages: the weights that it gives the samples round some points.
-
-    This is Hale's figure 4. The weights of all the points are added into one image, and those of
-    each sum to 1. A few are negative. `points` are index tuples, and the rest is as in `smooth`.
-
-    Examples
-    --------
-    >>> trace, time = np.mgrid[:60, :80]
-    >>> weights = smoothing_weights(np.cos(0.6 * time), [(30, 40)])
-    >>> round(float(weights.sum()), 3), bool(weights[35, 40] > 10 * abs(weights[30, 45]))
-    (1.0, True)
-    """
-    half_width = _checks.number("half_width", half_width, 0, LONGEST)
-    field = prepare(image, mute=mute)
-    indices = _checks.points("points", points, field.shape)
-    if not len(indices):
-        raise ValueError("points is empty: give at least one index tuple")
-    impulses = np.zeros(field.shape, np.float32)
-    np.add.at(impulses, tuple(indices.T), 1)
-    measuring, solving = stages(progress, 1, 1)
-    smoother = Smoother(field, along=along, stop_at=stop_at, sigma=sigma).measure(measuring)
-    # The filter is V^-1 times a symmetric matrix, so its rows are its columns scaled by V.
-    mass = mass_of(field.data.shape)
-    columns = smoother.apply(impulses.reshape(mass.shape) / mass, half_width, field.live, solving)
-    return field.attribute(columns * mass)
 
 
 def stop_semblance(
@@ -228,6 +222,23 @@ def stop_semblance(
 
 def _semblance_kind(along: str | ArrayLike) -> str:
     return "linear" if isinstance(along, str) and along == "lines" else "planar"
+
+
+def _check_half_width(half_width: float | str) -> float | None:
+    """None stands for "auto"."""
+    if not isinstance(half_width, str):
+        return _checks.number("half_width", half_width, 0, LONGEST)
+    if half_width != "auto":
+        raise ValueError(f"half_width must be a number or 'auto', not {half_width!r}")
+    return None
+
+
+def _check_auto(field: Field, semblance: ArrayLike | None, level: float | None) -> None:
+    if len(field.shape) == 1:
+        raise ValueError(f"half_width='auto' needs a 2D or 3D image, not shape {field.shape}")
+    for name, value in (("semblance", semblance), ("semblance_level", level)):
+        if value is not None:
+            raise ValueError(f"{name} is given, but half_width='auto' would not use it")
 
 
 def _check_along(along: str | ArrayLike, field: Field) -> str | Floats:

@@ -1,0 +1,128 @@
+"""Cutting the cells that faults pass through, so that smoothing runs up to them from each side."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import _cells
+from ._fault_evidence import TRACES
+from ._fault_ridges import Ridges, as_sections, find_ridges
+from ._field import Field
+from ._fir import gaussian
+from ._gaps import with_gaps
+from ._jit import bare_kernel
+from ._progress import Progress, report, stages
+from ._steering import layer_slopes, one_side
+from ._types import Floats
+from .tensors import Sigma, StructureTensors, estimate_field
+
+_FAINT, _SURE = 0.1, 0.5
+"""The likelihoods from which a cut starts to close, and is closed."""
+_PLACEMENT = 14.0
+"""The log odds, per trace of distance from a ridge, that a sample is on the side where it lies."""
+_NOISE_SIGMA = 3.0
+_GRADIENT_SIGMA = 0.8
+
+
+def cut_at_faults(
+    source: Field, tensors: StructureTensors, sigma: Sigma | None, progress: Progress | None
+) -> tuple[StructureTensors, Floats | None]:
+    """Tensors that the faults have not bent, and weights in the layout of `_cells`.
+
+    With `sigma` None the tensors are the user's, and stay.
+    """
+    searching, cutting = stages(progress, 5, 1)
+    data, slopes = with_gaps(source), layer_slopes(tensors)
+    ridges = [_above(r, _FAINT) for r in find_ridges(data, slopes, progress=searching)]
+    if sigma is not None:
+        tensors = _unbent(source, ridges, sigma)
+        slopes = layer_slopes(tensors)
+    report(cutting, 0.4)
+    cells = np.ones([size - 1 for size in data.shape], np.float32)
+    for each in ridges:
+        _cut(cells, _settled(each, data, slopes[each.axis]))
+    report(cutting, 1.0)
+    return tensors, _cells.from_array(cells, data.shape)
+
+
+def _above(ridges: Ridges, least: float) -> Ridges:
+    kept = ridges.likelihood > least
+    gaps = tuple(each[kept] for each in ridges.gaps)
+    return Ridges(ridges.axis, gaps, ridges.fraction[kept], ridges.likelihood[kept])
+
+
+def _openness(ridges: Ridges) -> Floats:
+    """What is left of a weight. It falls steeply, since even a small one ties two samples."""
+    return np.clip((_SURE - ridges.likelihood) / (_SURE - _FAINT), 0, 1) ** 3
+
+
+def _unbent(field: Field, ridges: list[Ridges], sigma: Sigma) -> StructureTensors:
+    """Tensors from the gradients that touch no fault.
+
+    With no fault to outweigh, the window can be narrow enough to follow folds, which change much
+    faster across traces than down them. It is longer in time to stay as steady in noise.
+    """
+    shape = field.data.shape
+    live = np.ones(shape, bool) if field.live is None else field.live.copy()
+    for each in ridges:
+        for steps in (0, 1):
+            live[_above(each, _SURE).beside(steps, shape)[0]] = False
+    unbroken = replace(field, data=field.data * live, live=live)
+    *lateral, time = np.broadcast_to(sigma, len(field.shape)).tolist()
+    return estimate_field(unbroken, [*(s / 2 for s in lateral), 1.5 * time], _GRADIENT_SIGMA)
+
+
+def _settled(ridges: Ridges, data: Floats, slopes: Floats) -> Ridges:
+    """Move each ridge past the sample nearest to it, if that is more like the far side."""
+    axis, after = ridges.axis, ridges.fraction > 0.5
+    nearest = ridges.beside(after, data.shape)[0]
+    sections = nearest[1 - axis] if data.ndim == 3 else np.zeros_like(nearest[0])
+    misfits = np.empty((2, len(after)), np.float32)
+    views = (np.ascontiguousarray(as_sections(each, axis)) for each in (data, slopes))
+    _misfits(*views, sections, nearest[axis], nearest[-1], misfits)
+    known = np.isfinite(misfits).all(axis=0)
+    misfits[:, ~known] = 0
+
+    def pooled(values: np.ndarray) -> Floats:
+        image = np.zeros(data.shape, np.float32)
+        image[nearest] = values
+        return gaussian(image, _NOISE_SIGMA)[nearest]
+
+    noise = pooled(misfits.min(axis=0)) / np.maximum(pooled(known), 1e-6)
+    odds = (misfits[1] - misfits[0]) / (2 * noise + 1e-30)
+    before = odds + _PLACEMENT * (ridges.fraction - after) > 0
+    gaps = list(nearest)
+    gaps[axis] = np.clip(nearest[axis] - ~before, 0, data.shape[axis] - 2)
+    return replace(ridges, gaps=tuple(gaps))
+
+
+@bare_kernel
+def _misfits(
+    data: Floats,
+    slopes: Floats,
+    sections: np.ndarray,
+    traces: np.ndarray,
+    times: np.ndarray,
+    out: Floats,
+) -> None:
+    """How badly each sample continues the layer on the traces before it, and on those after."""
+    for n in range(len(times)):
+        section, trace, time = data[sections[n]], traces[n], times[n]
+        slope = slopes[sections[n], trace, time]
+        for side in range(2):
+            step = 2 * side - 1
+            mean = one_side(section, trace + step, step, TRACES, trace, time, slope)[0]
+            out[side, n] = (section[trace, time] - mean) ** 2
+
+
+def _cut(cells: Floats, ridges: Ridges) -> None:
+    """Lower the weight of every cell that has one of these gaps as an edge."""
+    weight = _openness(ridges)
+    for corner in np.ndindex(*(1 if k == ridges.axis else 2 for k in range(cells.ndim))):
+        index = tuple(
+            np.clip(gap - back, 0, size - 1)
+            for gap, back, size in zip(ridges.gaps, corner, cells.shape, strict=True)
+        )
+        np.minimum.at(cells, index, weight)

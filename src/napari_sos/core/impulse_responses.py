@@ -1,0 +1,51 @@
+"""The weights with which `smooth` averages (Hale, 2009, figure 4)."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._diffusion import LONGEST
+from ._field import prepare
+from ._progress import Progress, stages
+from ._types import Floats
+from .smoothing import Smoother
+from .tensors import Sigma
+
+
+def smoothing_weights(
+    image: ArrayLike,
+    points: ArrayLike,
+    half_width: float = 20,
+    *,
+    along: str | ArrayLike = "layers",
+    stop_at: str | None = None,
+    sigma: Sigma = 8.0,
+    mute: bool = True,
+    progress: Progress | None = None,
+) -> Floats:
+    """Show what `smooth` averages: the weights that it gives the samples round some points.
+
+    This is Hale's figure 4. The weights of all the points are added into one image, and those of
+    each sum to 1. A few are negative. `points` are index tuples, and the rest is as in `smooth`.
+
+    Examples
+    --------
+    >>> trace, time = np.mgrid[:60, :80]
+    >>> weights = smoothing_weights(np.cos(0.6 * time), [(30, 40)])
+    >>> round(float(weights.sum()), 3), bool(weights[35, 40] > 10 * abs(weights[30, 45]))
+    (1.0, True)
+    """
+    half_width = _checks.number("half_width", half_width, 0, LONGEST)
+    field = prepare(image, mute=mute)
+    indices = _checks.points("points", points, field.shape)
+    if not len(indices):
+        raise ValueError("points is empty: give at least one index tuple")
+    impulses = np.zeros(field.shape, np.float32)
+    np.add.at(impulses, tuple(indices.T), 1)
+    measuring, solving = stages(progress, 1, 1)
+    smoother = Smoother(field, along=along, stop_at=stop_at, sigma=sigma).measure(measuring)
+    diffusion = smoother.diffusion(field.live)
+    weights = diffusion.weights(impulses.reshape(field.data.shape), half_width, solving)
+    return field.attribute(weights)
