@@ -82,14 +82,14 @@ def read_zarr(path: Path) -> Volume:
     _check(array.shape, array.dtype)
     findings = (Finding("Format", "Zarr array"), Finding("Sample format", array.dtype.name))
     given: dict[str, Any] = dict(array.attrs)
-    names = getattr(array.metadata, "dimension_names", None) or ()
+    axes = getattr(array.metadata, "dimension_names", None) or ()
     try:
         return Volume(
             array,
             sample_interval=given.get("sample_interval"),
             first_sample=given.get("first_sample", 0.0),
             unit=str(given.get("unit", "")) if "sample_interval" in given else "",
-            axes=tuple(names) if all(names) else (),
+            axes=tuple(axes) if all(axes) else (),
             lines={k: np.array(v) + 0 for k, v in dict(given.get("lines", {})).items()},
             spacing={k: float(v) for k, v in dict(given.get("spacing", {})).items()},
             findings=findings,

@@ -118,9 +118,9 @@ def _grid(numbering: Numbering, place: Place, offset: Word) -> tuple[Grid, list[
     filled = math.prod(len(axis.seen) for axis in axes)
     if filled > MOST_CELLS * len(traces):
         raise _NoGrid(f"would fill under 1 in {MOST_CELLS} cells of their grid", True)
-    if not place.sure and np.ptp(probed[:, 2]):
-        if len(axes) == 2 or filled > len(traces) or min(inlines, crosslines) == 1:
-            raise _NoGrid("look like the numbers of shots", False)
+    full_prestack = len(axes) == 3 and filled == len(traces)
+    if not place.sure and np.ptp(probed[:, 2]) and not full_prestack:
+        raise _NoGrid("look like the numbers of shots", False)
 
     room = MOST_CELLS * len(traces) / filled
     for name, axis in zip(_NAMES, axes[:2], strict=False):

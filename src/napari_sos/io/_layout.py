@@ -56,13 +56,15 @@ class Guess:
 def resemble(headers: np.ndarray, model: np.ndarray) -> np.ndarray:
     """Which rows of bytes are trace headers like `model`.
 
-    They have its sample count, or else use about the same bytes and leave the others zero.
+    They have its sample count, or use about the same bytes and leave the others zero, or are
+    next to empty as it is.
     """
     used, theirs = model != 0, headers != 0
     kept = (theirs & used).sum(axis=1) >= 0.5 * used.sum()
     clear = (theirs & ~used).sum(axis=1) < 0.15 * (~used).sum()
     count = Trace.SAMPLES.value(model, ">")
-    return (kept & clear) | ((Trace.SAMPLES.column(headers, ">") == count) & (count != 0))
+    bare = (used.sum() <= 4) & (theirs.sum(axis=1) <= 8)
+    return (kept & clear) | bare | ((Trace.SAMPLES.column(headers, ">") == count) & (count != 0))
 
 
 def confirmed(file: File, guess: Guess) -> bool | None:
@@ -80,8 +82,16 @@ def confirmed(file: File, guess: Guess) -> bool | None:
     filled = rows[rows.any(axis=1)]  # the headers of dead traces may be blank
     if len(filled) < 2:
         return None if len(rows) < 2 or not len(filled) else False
-    alike = resemble(filled[1:], filled[0])
-    return bool(alike.mean() >= 0.85 and (alike[-1] or not guess.spare))
+    if not guess.spare:
+        return bool(resemble(filled[1:], filled[0]).mean() >= 0.85)
+    # The size of the file is no witness now, and headers a few bytes off would still resemble.
+    model = filled[0]
+    if count := Trace.SAMPLES.value(model, ">"):
+        alike = Trace.SAMPLES.column(filled[1:], ">") == count
+    else:
+        alike = (filled[1:] != 0)[:, model != 0].mean(axis=1) > 0.7
+        alike &= resemble(filled[1:], model)
+    return bool(alike.mean() >= 0.85 and alike[-1])
 
 
 def choose(

@@ -120,11 +120,13 @@ class NewHeaders:
             words = words if grid else {"offset": Trace.OFFSET}
         if self.source and len(lateral) == 1:
             return {}
-        found = {role: (0, np.ones(1, int)) for role in ("inline", "crossline")}
+        one: np.ndarray = np.ones(1, int)
+        found = {"inline": (0, one), "crossline": (0, one)}
         for axis, role in enumerate(self._roles()):
             given = _whole(like.lines.get(like.axes[axis]))
-            distinct = given is not None and len(np.unique(given)) == len(given)
-            found[role] = (axis, given if distinct else np.arange(1, lateral[axis] + 1))
+            if given is None or len(np.unique(given)) < len(given):
+                given = np.arange(1, lateral[axis] + 1)
+            found[role] = (axis, given)
         if len(lateral) == 1:
             words["cdp"] = Trace.CDP
             for role in words:
@@ -208,8 +210,6 @@ def _delay(first: float, su: bool) -> tuple[int, int]:
     pairs = [(int(np.clip(round(first / scaled(1, s)), -32768, 32767)), s) for s in scalars]
     delay, scalar = min(pairs, key=lambda pair: round(abs(scaled(*pair) - first), 9))
     if not su and not math.isclose(scaled(delay, scalar), first, abs_tol=1e-4):
-        warnings.warn(
-            f"SEG-Y cannot hold a first sample of {first}; it is written as {scaled(delay, scalar)}",
-            stacklevel=2,
-        )
+        held = scaled(delay, scalar)
+        warnings.warn(f"SEG-Y holds the first sample, {first}, as {held}", stacklevel=2)
     return delay, scalar

@@ -22,7 +22,7 @@ def grain(data: Any, default: int = 1) -> list[int]:
     """The lateral size of an array's chunks, cut down until a column of them makes a slab."""
     chunks = getattr(data, "chunksize", None) or getattr(data, "chunks", None)
     if not isinstance(chunks, tuple) or np.ndim(chunks[0]):
-        chunks = (default,) * len(data.shape)
+        chunks = (*[default] * (len(data.shape) - 1), 1)
     sizes = [min(int(chunk), size) for chunk, size in zip(chunks, data.shape, strict=True)]
     chunk_bytes = math.prod(sizes) * data.dtype.itemsize
     # Cutting a chunk of a dask array means computing it once for each piece.
