@@ -1,0 +1,56 @@
+"""Speed and memory of orientation, semblance and smoothing: ``python -m benchmarks.speed``."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import napari_sos as sos
+from napari_sos.core._synthetic import strata
+from napari_sos.core._threads import limit_threads
+
+from .yardstick import cube, peak_cubes, seconds, yardstick
+
+FIRST_CALL = "import numpy as np, napari_sos as sos; sos.smooth(np.random.rand(60, 80))"
+
+
+def start_up():
+    """Seconds for a new process to import and filter: with no kernels cached, and then with."""
+    with tempfile.TemporaryDirectory() as cache:
+        for _ in range(2):
+            start = time.perf_counter()
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            subprocess.run([sys.executable, "-c", FIRST_CALL], env=environment, check=True)
+            yield time.perf_counter() - start
+
+
+def main():
+    image, section = cube(), strata((600, 1500)).noisy
+    tensors = sos.structure_tensors(image)
+    cases = {
+        "structure tensors, with their normals": lambda: sos.structure_tensors(image).u,
+        "smoothing at half-width 10, tensors given": lambda: sos.smooth(
+            image, 10, guide=tensors, stop_at=None
+        ),
+        "semblance, tensors given": lambda: sos.semblance(image, guide=tensors),
+        "smooth(cube, 10): all three": lambda: sos.smooth(image, 10),
+        "smooth(section, 10), 600 x 1500": lambda: sos.smooth(section, 10),
+    }
+    print(f"One yardstick is {yardstick():.2f} s.\n")
+    print("| | yardsticks | two threads over one | peak memory, cubes |\n|---|---|---|---|")
+    for name, call in cases.items():
+        times = {}
+        for threads in (1, 2):
+            with limit_threads(threads):
+                times[threads] = seconds(call, 5)
+        speed, gain = times[2] / yardstick(), times[1] / times[2]
+        print(f"| {name} | {speed:.2f} | {gain:.2f} | {peak_cubes(call):.1f} |", flush=True)
+    cold, warm = start_up()
+    print(
+        f"\nImport and a first small filter: {cold:.1f} s cold, {warm:.2f} s with kernels cached."
+    )
+
+
+if __name__ == "__main__":
+    main()
