@@ -46,6 +46,22 @@ def crossings():
             print(f"  {dip} and {crossing}, {remove.__name__}: {left:.1%}, {kept:.1%}")
 
 
+def layers():
+    print("The same for the crossing-events sample (worst of seeds 0 to 3), by the dips used:")
+    scenes = [crossing_events(seed=seed) for seed in range(4)]
+    for remove in FILTERS:
+        guides = {
+            "the image's own": [s.image for s in scenes],
+            "the removed part's": [s.image - remove(s.image) for s in scenes],
+        }
+        for name, images in guides.items():
+            left, kept = 0, 1
+            for s, guide in zip(scenes, images, strict=True):
+                left = max(left, remove(s.strong, guide=guide).std() / s.strong.std())
+                kept = min(kept, np.sum(remove(s.weak, guide=guide) * s.weak) / np.sum(s.weak**2))
+            print(f"  {name}, {remove.__name__}: {left:.1%}, {kept:.1%}")
+
+
 def preconditioner():
     print("2D notch filter: iterations without and with the factors; time against the series:")
     images = {"crossing events": crossing_events((400, 400)).image, "rings": rings()}
@@ -74,5 +90,6 @@ def speed():
 if __name__ == "__main__":
     basic_filters()
     crossings()
+    layers()
     preconditioner()
     speed()

@@ -54,9 +54,9 @@ def test_the_strong_event_goes_and_the_crossing_one_stays(remove, typed, shape, 
 @both
 def test_folded_layers_go_and_what_crosses_them_stays(remove):
     scene = crossing_events()
-    kept = remove(scene.image, guide=scene.strong)
-    assert rms(remove(scene.strong)) < 0.05 * rms(scene.strong)
-    assert shares(kept, scene.strong, scene.weak)[1] > 0.85
+    removed = scene.image - remove(scene.image)
+    assert rms(remove(scene.strong, guide=removed)) < 0.05 * rms(scene.strong)
+    assert shares(remove(scene.weak, guide=removed), scene.weak) > 0.85
 
 
 @both

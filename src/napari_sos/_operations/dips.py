@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
+from typing import Any
 
 from ..core import dip_operators, textures
 from ..core._dip_solvers import check_epsilon, notch_reach
 from ..core._dip_steering import typical_dip
 from ..core.dip_filters import basic_dip_filter, dip_filter, notch_filter
 from ..core.dip_spectra import dip_spectrum
-from ._common import MUTE, REMOVED
+from ._common import MUTE, REMOVED, SIGMA, combined_reach, orientation_reach, prepare_guide
 from ._model import Arguments, Choice, Dip, Image, Look, Number, Operation, Plot, Run, View
 
 _GUIDE = Image("guide", "Guide", "Another image, whose dips are used instead of this one's.")
@@ -24,18 +22,7 @@ _DIP = Dip(
     "with the index; in 3D one for each lateral axis. Without it, the strongest dip at each place.",
     main=True,
 )
-_SIGMA = Number(
-    "sigma",
-    "Dip window",
-    "The window in which dips are estimated. Larger ignores short events; smaller follows folds.",
-    minimum=1,
-    maximum=64,
-    unit="samples",
-    several=True,
-)
 _KEPT = View("kept", "Kept part", Look.AMPLITUDE)
-_FAN_REACH = 96
-"""The dip filter's weights have no end, but beyond this they matter less than its tolerance."""
 
 
 def _epsilon(help: str, step: float) -> Number:
@@ -57,23 +44,23 @@ def _spectrum(kind: str | None = None) -> View:
     return View("spectrum", "Amplitude spectrum", Look.PLOT, plot, shown=False)
 
 
-def _halo(reach: Callable[[Arguments], int]) -> Callable[[Arguments, int], int]:
-    """A filter's own reach, or the reach of the dips' window if that is longer."""
-
-    def halo(arguments: Arguments, ndim: int) -> int:
-        window = 0 if arguments["dip"] is not None else 4 * np.max(arguments["sigma"]) + 8
-        return max(reach(arguments), math.ceil(window + reach(arguments) / 2))
-
-    return halo
+def _window(arguments: Arguments) -> int:
+    return orientation_reach(arguments) if arguments["dip"] is None else 0
 
 
-def _notch_reach(arguments: Arguments) -> int:
+def _notch_halo(arguments: Arguments, ndim: int) -> int:
     epsilon = check_epsilon(arguments["epsilon"])
-    return notch_reach(epsilon) if epsilon else 0
+    return combined_reach(notch_reach(epsilon), _window(arguments)) if epsilon else 0
 
+
+def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
+    return prepare_guide(image, arguments) if arguments["dip"] is None else {}
+
+
+_operation = partial(Operation, prepare=_prepare, prepare_from=("guide", "dip", "sigma", "mute"))
 
 OPERATIONS = (
-    Operation(
+    _operation(
         name="notch-filter",
         title="Notch filter",
         help="Remove the events of one local dip, and keep those that cross them.",
@@ -82,13 +69,14 @@ OPERATIONS = (
             _epsilon("Larger removes shorter events, and more of the nearby dips.", 0.001),
             _DIP,
             _GUIDE,
-            _SIGMA,
+            SIGMA,
             MUTE,
         ),
         views=(_KEPT, REMOVED, _spectrum("notch")),
-        halo=_halo(_notch_reach),
+        halo=_notch_halo,
+        memory=15,
     ),
-    Operation(
+    _operation(
         name="dip-filter",
         title="Dip filter",
         help="Remove a fan of dips round the local one, the same fan at all frequencies.",
@@ -97,14 +85,15 @@ OPERATIONS = (
             _epsilon("The squared sine of the angle at which half the amplitude is kept.", 0.005),
             _DIP,
             _GUIDE,
-            _SIGMA,
+            SIGMA,
             MUTE,
         ),
         views=(_KEPT, REMOVED, _spectrum("dip")),
-        halo=_halo(lambda arguments: _FAN_REACH),
-        memory=18,
+        halo="The dip filter reaches across the whole image at long wavelengths, so blocks would "
+        "not join. The notch filter runs by blocks.",
+        memory=21,
     ),
-    Operation(
+    _operation(
         name="basic-dip-filter",
         title="Basic dip filter",
         help="Differentiate along the layers, which destroys their dip and sharpens the rest.",
@@ -120,14 +109,14 @@ OPERATIONS = (
             ),
             _DIP,
             _GUIDE,
-            _SIGMA,
+            SIGMA,
             MUTE,
         ),
         views=(View("residual", "Residual", Look.SIGNED), _spectrum()),
-        halo=_halo(lambda arguments: 1),
-        memory=20,
+        halo=lambda arguments, ndim: round(1.5 * _window(arguments)) + 1,
+        memory=lambda arguments: 19 if arguments["kind"] == "laplacian" else 44,
     ),
-    Operation(
+    _operation(
         name="orientation-texture",
         title="Orientation texture",
         help="Draw random noise out along the layers, to show the dips that steer the filters.",
@@ -151,12 +140,13 @@ OPERATIONS = (
             ),
             replace(_DIP, main=False),
             _GUIDE,
-            _SIGMA,
+            SIGMA,
             Number("seed", "Seed", "Chooses the noise.", maximum=9999, integer=True),
             MUTE,
         ),
         views=(View("texture", "Texture", Look.SIGNED),),
         halo="The noise and its scale belong to the whole image, so blocks would not join.",
+        memory=lambda arguments: 11 if arguments["kind"] == "laplacian" else 44,
         menu="measure",
     ),
 )

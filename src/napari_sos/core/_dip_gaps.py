@@ -29,9 +29,12 @@ def mend(
         data -= np.float32(data.mean(dtype=float))
         return None
     np.subtract(data, np.float32(data.mean(dtype=float, where=live)), out=data, where=live)
-    _soften_edges(data, live)
+    rows = _rows.pad(data)
+    _cells.extend(rows, live)
+    data[...] = _rows.unpad(rows, data.shape)
+    del rows
     usable = _closing(live)
-    cells = None if usable.all() else _cells.from_samples(_rows.pad(usable), live.shape[-1])
+    cells = _cells.of_data(None if usable.all() else usable)
     narrow = usable & ~live
     if narrow.any():
         laplacian = Diffusion(tensors, cells=cells)
@@ -45,13 +48,6 @@ def mend(
         )
         data -= change
     return cells
-
-
-def _soften_edges(data: Floats, live: Mask) -> None:
-    """Extend each run of data by a sample, since the stencil reads that far beyond a cell."""
-    for here, there in ((np.s_[..., 1:], np.s_[..., :-1]), (np.s_[..., :-1], np.s_[..., 1:])):
-        edge = live[there] & ~live[here]
-        data[here][edge] = data[there][edge]
 
 
 def _closing(live: Mask) -> Mask:

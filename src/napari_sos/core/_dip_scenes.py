@@ -34,5 +34,6 @@ def crossing_events(shape: Sequence[int] = (200, 200), seed: int = 0) -> Crossin
     """
     strong = strata(shape, seed, faults=0, relief=0.6).clean
     *_, trace, time = np.indices(shape)
-    weak = reflections(0.6 * time + 0.8 * trace, np.random.default_rng([seed, 1])) / 5
+    weak = reflections(0.6 * time + 0.8 * trace, np.random.default_rng([seed, 1]))
+    weak /= 5
     return Crossing(strong + weak, strong, weak)

@@ -21,7 +21,7 @@ from ._types import Floats
 from ._wilson_burg import Factors
 from .tensors import StructureTensors
 
-_SERIES_TOLERANCE = 2e-3
+_SERIES_TOLERANCE = 5e-3
 _RESIDUAL = 1e-3
 _FLOOR = 1e-3
 """The squared wavenumber below which the dip filter's preconditioner stops growing."""

@@ -47,7 +47,8 @@ def notch_filter(
         keeps its shape over about ``1 / sqrt(epsilon)`` samples.
     guide
         An image or `StructureTensors` whose dips are removed. The default is the image itself,
-        which loses whichever dip is the strongest at each place.
+        which loses whichever dip is the strongest at each place. Crossing events bend that dip a
+        little; for a cleaner result, run again with the removed part as the guide.
     dip
         Instead of a guide, one dip for the whole image: degrees from -90 to 90 on the grid of
         samples, positive where time grows with the index. In 3D, the apparent dips along axes 0
@@ -94,9 +95,9 @@ def dip_filter(
     For an event at an angle a to the layers, the response is
     ``sin(a)**2 / (sin(a)**2 + epsilon)``. What was removed is ``image - result``.
 
-    It keeps low frequencies better than `notch_filter`, and costs several times as much. The
-    image's mean is removed, and so is part of any trend longer than about 200 samples. A lone trace
-    fits every dip, and is removed whole.
+    It keeps low frequencies better than `notch_filter`, but costs several times as much and cannot
+    run by blocks. The image's mean is removed, and so is part of any trend longer than about 200
+    samples. Borders and gaps are treated as by `notch_filter`.
 
     Parameters
     ----------
@@ -163,7 +164,8 @@ def basic_dip_filter(
     result = np.zeros_like(field.data)
     if tensors is not None:
         live = np.ones(result.shape, bool) if field.live is None else field.live
-        result.flat = DipOperator(kind, tensors[:].u, live, result.shape) @ field.data.ravel()
+        operator = DipOperator(kind, tensors[:].u, live, result.shape)
+        result = (operator @ field.data.ravel()).reshape(result.shape)
     report(progress, 1.0)
     return field.amplitudes(result)
 
