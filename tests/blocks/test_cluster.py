@@ -1,14 +1,20 @@
 """Two worker processes, which listen on loopback only."""
 
+import socket
+import warnings
+
 import dask.array as da
 import numpy as np
+import psutil
 import pytest
 
 import napari_sos as sos
 from napari_sos import blocks
 from napari_sos._operations import catalogue
+from napari_sos._operations._model import Look, Operation, View
 from napari_sos.cli import main
 from napari_sos.core._synthetic import strata
+from napari_sos.core._threads import thread_count
 from tests.scores import relative_error
 
 distributed = pytest.importorskip("distributed")
@@ -36,11 +42,15 @@ def section():
 
 def kill_a_worker(cluster):
     """As the system would, with no farewell. Its nanny starts another."""
-    import psutil
-
     process = psutil.Process(next(iter(cluster.workers.values())).pid)
     process.kill()
     return process
+
+
+def test_the_cluster_listens_on_loopback_only(cluster):
+    processes = [psutil.Process(), *(psutil.Process(w.pid) for w in cluster.workers.values())]
+    sockets = [each for process in processes for each in process.net_connections("tcp")]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
 
 
 def test_a_lazy_result_is_the_same_on_a_cluster_that_loses_a_worker(cluster, section):
@@ -89,3 +99,35 @@ def test_an_error_on_a_worker_is_one_line(cluster, section, tmp_path, capsys):
     files = [str(tmp_path / name) for name in ("in.npy", "out.npy")]
     assert main(["smooth", *files, "-q", "--scheduler", cluster.scheduler_address]) == 1
     assert "infinite" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_workers_keep_to_one_thread_and_their_warnings_come_back(cluster, section, tmp_path):
+    def threads(image):
+        warnings.warn("stopped short", RuntimeWarning, stacklevel=2)
+        return np.full(image.shape, thread_count(), np.float32)
+
+    views = (View("count", "", Look.VALUE),)
+    operation = Operation(
+        name="threads",
+        title="",
+        help="",
+        function=threads,
+        parameters=(),
+        views=views,
+        halo=lambda *_: 0,
+    )
+    call, path = blocks.Call(operation, section, {}), tmp_path / "out.npy"
+    with pytest.warns(RuntimeWarning, match="stopped short"):
+        blocks.run_to_disk(call, {"count": path}, scheduler=cluster.scheduler_address)
+    assert (np.load(path) == 1).all()
+
+
+def test_a_scheduler_that_has_gone_is_one_line(section, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("napari_sos.blocks._cluster._CONNECT_SECONDS", 0.2)
+    np.save(tmp_path / "in.npy", section)
+    files = [str(tmp_path / name) for name in ("in.npy", "out.npy")]
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        assert main(["smooth", *files, "--scheduler", f"127.0.0.1:{ours.getsockname()[1]}"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "cannot reach a dask scheduler" in line

@@ -5,6 +5,7 @@ import pytest
 
 import napari_sos as sos
 from napari_sos import blocks
+from napari_sos.io._atomic import replacing
 
 MEMORY = 1_000_000
 
@@ -118,3 +119,11 @@ def test_what_cannot_work_fails_before_any_work(counting, uneven, tmp_path):
         run(operation, uneven, tmp_path / "absent" / "out.npy")
     assert not sizes
     assert not list(tmp_path.iterdir())
+
+
+def test_the_draft_of_a_run_killed_while_writing_is_removed(blurring, uneven, tmp_path):
+    path = tmp_path / "out.npy"
+    abandoned = replacing(path)
+    abandoned.__enter__().write_bytes(b"half of it")
+    run(blurring, uneven, path)
+    assert list(tmp_path.iterdir()) == [path]

@@ -91,8 +91,8 @@ def command_line(
 ) -> list[str]:
     """The words of the command that makes a call, for `shlex.join`. Defaults are left out.
 
-    Images and wells among the `arguments` are paths, and a column of the wells goes under
-    "column". `outputs` are paths for further views, and `overrides` are keywords of `read`.
+    Images and wells among the `arguments` are paths, with `read_wells`' keywords beside
+    them. `outputs` are paths for further views, and `overrides` are keywords of `read`.
     """
     words = [PROGRAM, operation.name, _path("input", source), _path("output", target)]
     defaults = operation.defaults
@@ -101,8 +101,8 @@ def command_line(
         if name in arguments:
             its = _words(parameter, arguments[name])
             words += [] if name in defaults and its == _words(parameter, defaults[name]) else its
-        if isinstance(parameter, Wells) and arguments.get("column"):
-            words += _option("--column", arguments["column"])
+        for key in ("column", "decimal") if isinstance(parameter, Wells) else ():
+            words += _option(flag(key), arguments[key]) if arguments.get(key) else []
     for view in operation.views[1:]:
         if outputs and view.name in outputs:
             words += [view_flag(operation, view), _path(view.name, outputs[view.name])]

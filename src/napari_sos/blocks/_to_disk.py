@@ -7,21 +7,23 @@ import math
 import os
 import shutil
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..core._progress import Progress, stages
+from ..io._atomic import discard_drafts
 from ..io.volume import Volume, without_axis
 from ..io.writing import check_output, write
 from ._boxes import Box, Edges, Shape, grid, padded, volume, without
 from ._call import Call
-from ._memory import format_size
+from ._memory import available_memory, format_size
 from ._plan import choose_edges, least_room
 from ._statistics import Survey, surveys
 from ._store import Mosaic, Store
-from ._workers import Workers, workers
+from ._workers import Here, Workers
 
 _log = logging.getLogger("napari_sos")
 
@@ -50,12 +52,13 @@ def run_to_disk(
     if like is not None and dropped is not None:
         like = without_axis(like, dropped)
     shape = without(call.shape, dropped)
-    for path in outputs.values():
-        check_output(path, shape, like)
-
     store = Store.beside(next(iter(outputs.values())))
+    for path in outputs.values():
+        if store.folder.is_dir():
+            discard_drafts(Path(path))  # of a run killed at the very end; they may fill the disk
+        check_output(path, shape, like)
     _check_disk(store, 2 * math.prod(shape) * sum(dtype.itemsize for dtype in types.values()))
-    with workers(scheduler, memory) as pool:
+    with _workers(scheduler, memory) as pool:
         per_sample = call.bytes_per_sample(len(outputs))
         edges = _plan(call, halo, per_sample, pool, store)
         boxes = grid(edges)
@@ -77,13 +80,31 @@ def run_to_disk(
             without(tuple(edges), dropped), [each[name] for each in blocks], types[name]
         )
         write(outputs[name], mosaic, like=like, progress=next(steps))
-    store.discard()
+    tidy(outputs)
+
+
+def tidy(outputs: Mapping[str, str | os.PathLike[str]]) -> None:
+    """Once the outputs are written, remove their blocks and what killed runs left of them."""
+    paths = [Path(path) for path in outputs.values()]
+    Store.beside(paths[0]).discard()
+    for path in paths:
+        discard_drafts(path)
 
 
 def source_last(outputs: Mapping[str, str | os.PathLike[str]], like: Volume | None) -> list[str]:
     """The order to write in. One that replaces the source is last, as all need its headers."""
     source = like and like.path and like.path.resolve()
     return sorted(outputs, key=lambda name: Path(outputs[name]).resolve() == source)
+
+
+def _workers(scheduler: str | None, memory: int | None) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        return nullcontext(Here(available_memory() if memory is None else memory))
+    try:
+        from ._cluster import connect
+    except ImportError:
+        raise ValueError('a scheduler needs: pip install "napari-sos[cluster]"') from None
+    return connect(scheduler, memory)
 
 
 def _plan(call: Call, halo: Shape, per_sample: float, pool: Workers, store: Store) -> Edges:

@@ -1,27 +1,18 @@
-"""Where the blocks of a run are worked on: in this process, or on a dask.distributed cluster."""
+"""What works on the blocks of a run, which is this process unless there is a cluster."""
 
 from __future__ import annotations
 
-import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from ..core._progress import Progress, report, stages
-from ..core._threads import limit_threads, run_all, thread_count
+from ..core._threads import run_all, thread_count
 from ._boxes import Box
 from ._call import Call
-from ._memory import available_memory
 
 T = TypeVar("T")
 Job = Callable[[Call, Progress | None, Box], T]
-
-_CONNECT_SECONDS = 10
-_WAIT_SECONDS = 600
-# A worker pauses at 80% of its limit, and its interpreter and kernels take some of that.
-_WORKER_SHARE = 0.7
-_INTERPRETER = 300_000_000
 
 
 class Workers(Protocol):
@@ -34,24 +25,6 @@ class Workers(Protocol):
         self, job: Job[T], boxes: Sequence[Box], call: Call, progress: Progress, fit: int = 1
     ) -> list[T]:
         """The job's result on each box, of which `fit` fit in one slot's memory."""
-
-
-@contextmanager
-def workers(scheduler: str | None, memory: int | None) -> Iterator[Workers]:
-    """This process, or the cluster at an address. `memory` caps each process."""
-    if scheduler is None:
-        yield Here(available_memory() if memory is None else memory)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('a scheduler needs: pip install "napari-sos[cluster]"') from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise OSError(f"cannot reach a dask scheduler at {scheduler}: {error}") from None
-    with client:
-        yield _Cluster(client, memory)
 
 
 class Here:
@@ -75,54 +48,3 @@ class Here:
             results += run_all(partial(job, call, stage if width == 1 else None), batch)
             report(stage, 1)
         return results
-
-
-class _Cluster:
-    """A block on each thread of each worker. Dask runs again what a lost worker was doing."""
-
-    def __init__(self, client: Any, memory: int | None) -> None:
-        self._client = client
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_SECONDS)
-        except TimeoutError:
-            raise OSError(f"the scheduler has had no workers for {_WAIT_SECONDS} s") from None
-        found = client.run(_capacity).values()
-        self.slots = sum(threads for threads, _ in found)
-        self.memory = min(min(room, memory or room) // threads for threads, room in found)
-
-    def map(
-        self, job: Job[T], boxes: Sequence[Box], call: Call, progress: Progress, fit: int = 1
-    ) -> list[T]:
-        from dask import delayed
-        from distributed import KilledWorker, as_completed
-
-        # In the graph, and not scattered, the call outlives any worker.
-        shared = delayed(call, name=f"call-{uuid.uuid4().hex}", traverse=False)
-        task = delayed(_on_one_thread, name=call.operation.name, pure=False)
-        futures = self._client.compute([task(_Opaque(job, box), shared) for box in boxes])
-        try:
-            for count, future in enumerate(as_completed(futures, loop=self._client.loop), 1):
-                future.result()
-                report(progress, count / len(futures))
-        except KilledWorker:
-            raise OSError("workers keep dying on one block; give the run less memory") from None
-        return self._client.gather(futures)
-
-
-class _Opaque:
-    """A job and its box, which dask does not search for tasks as it would a tuple."""
-
-    def __init__(self, job: Job[Any], box: Box) -> None:
-        self.job, self.box = job, box
-
-
-def _on_one_thread(work: _Opaque, call: Call) -> Any:
-    with limit_threads(1):
-        return work.job(call, None, work.box)
-
-
-def _capacity(dask_worker: Any) -> tuple[int, int]:
-    """A worker's threads, and the bytes that their blocks may hold together."""
-    limit = dask_worker.memory_manager.memory_limit
-    room = max(_WORKER_SHARE * limit - _INTERPRETER, limit / 10) if limit else available_memory()
-    return dask_worker.state.nthreads, int(room)

@@ -12,8 +12,7 @@ import numpy as np
 from .._operations._model import Image, Operation, Run, Wells
 from ..blocks import Call, available_memory, format_size, run_to_disk
 from ..blocks._part import view_named, with_progress
-from ..blocks._store import Store
-from ..blocks._to_disk import COST_OF_WRITING, source_last
+from ..blocks._to_disk import COST_OF_WRITING, source_last, tidy
 from ..core._progress import Progress, report, stages
 from ..io.volume import Volume
 from ._inputs import open_companion, open_input
@@ -67,7 +66,9 @@ def _arguments(operation: Operation, options: Namespace, volume: Volume) -> dict
         elif name in arguments and isinstance(parameter, Wells):
             from ..io.wells import read_wells
 
-            arguments[name] = read_wells(arguments[name], volume, column=options.column)
+            arguments[name] = read_wells(
+                arguments[name], volume, column=options.column, decimal=options.decimal
+            )
     return arguments
 
 
@@ -96,4 +97,4 @@ def _run_whole(call: Call, paths: dict[str, str], like: Volume, progress: Progre
     for output, made, stage in zip(outputs, views, writing, strict=True):
         output.write(run, made, stage)
         report(stage, 1)
-    Store.beside(paths[operation.views[0].name]).discard()
+    tidy(paths)

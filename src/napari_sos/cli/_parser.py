@@ -139,6 +139,8 @@ def _add_parameter(
     )
     if isinstance(parameter, Wells):
         command.add_argument("--column", metavar="NAME", help="The wells' column or curve to use.")
+        about = "The decimal mark, '.' or ',', of a table whose numbers leave it in doubt."
+        command.add_argument("--decimal", metavar="MARK", help=about)
 
 
 def _metavar(parameter: Parameter) -> str:
