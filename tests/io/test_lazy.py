@@ -77,8 +77,12 @@ def large(monkeypatch):
     return [trace for trace, kept in pairs if kept], data * live[..., None]
 
 
-def test_a_large_file_opens_from_a_few_of_its_headers(saved, large, monkeypatch):
+@pytest.mark.parametrize("junk", [False, True])
+def test_a_large_file_opens_from_a_few_of_its_headers(saved, large, monkeypatch, rng, junk):
     traces, expected = large
+    for fields, _ in traces if junk else ():
+        fields.update({9: fields[189], 21: fields[193]})
+        fields[189], fields[193] = rng.integers(2**31, size=2)
     path, sizes, fill = saved(segy(traces)), [], _records.fill
     monkeypatch.setattr(_records, "fill", lambda *a: (sizes.append(a[2].nbytes), fill(*a)))
     volume = sos.read(path)

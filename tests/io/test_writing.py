@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_sos as sos
 from napari_sos.io import _lazy, _slabs
+from napari_sos.io._atomic import discard_drafts, replacing
 from napari_sos.io.volume import without_axis
 from napari_sos.io.writing import check_output
 from tests.io.files import cube, placed, segy, su, unplaced
@@ -179,6 +180,16 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch, s
         sos.write(path, -DATA, progress=fail_halfway)
     assert_array_equal(sos.read(path).data, DATA)
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_drafts_of_a_killed_write_are_discarded_for_that_path_only(tmp_path):
+    ours, theirs = (tmp_path / f"[x]{'long' * 20}{n}.sgy" for n in (1, 2))
+    writes = [replacing(ours), replacing(theirs)]
+    drafts = [each.__enter__() for each in writes]
+    for draft in drafts:
+        draft.touch()
+    discard_drafts(ours)
+    assert list(tmp_path.iterdir()) == drafts[1:]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="links and modes")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,14 +29,30 @@ def replacing(path: Path) -> Iterator[Path]:
         else:
             temporary.replace(path)
     finally:
-        if temporary.is_dir():
-            shutil.rmtree(temporary, ignore_errors=True)
-        else:
-            temporary.unlink(missing_ok=True)
+        _remove(temporary)
+
+
+def discard_drafts(path: Path) -> None:
+    """Remove what killed processes left of their writes to `path`."""
+    path = path.resolve()
+    for draft in path.parent.glob(f"{glob.escape(_prefix(path))}.*.partial"):
+        _remove(draft)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _prefix(path: Path) -> str:
+    """Hidden, short enough for any file system, and different for each name."""
+    return f".{path.name[:40]}.{zlib.crc32(os.fsencode(path.name)):08x}"
 
 
 def _beside(path: Path, word: str) -> Path:
-    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.{word}")
+    return path.with_name(f"{_prefix(path)}.{secrets.token_hex(4)}.{word}")
 
 
 def _swap_folders(new: Path, path: Path) -> None:

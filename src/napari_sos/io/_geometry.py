@@ -88,8 +88,7 @@ def in_file_order(numbering: Numbering, places: Sequence[Place], offset: Word) -
 def _grid(numbering: Numbering, place: Place, offset: Word) -> tuple[Grid, list[Finding]]:
     words = (place.inline, place.crossline, offset)
     probed = numbering.columns(words, numbering.probed)
-    if not place.sure:
-        _screen(probed, numbering.records.count)
+    _screen(probed, numbering, place.sure)
     numbers = numbering.every(words[:2])
     if not numbers.any():
         raise _NoGrid("hold no line numbers", False)
@@ -145,11 +144,18 @@ def _grid(numbering: Numbering, place: Place, offset: Word) -> tuple[Grid, list[
     return grid, findings
 
 
-def _screen(probed: np.ndarray, count: int) -> None:
-    """Turn down bytes that a few headers show not to be line numbers."""
+def _screen(probed: np.ndarray, numbering: Numbering, sure: bool) -> None:
+    """Turn down bytes that a few headers show not to be line numbers, to spare reading more."""
     sizes = [len(_distinct(column)) for column in probed.T[:2]]
-    if min(sizes) == 1 or math.prod(sizes) > MOST_CELLS * count or max(sizes) == len(probed):
+    if min(sizes) == len(probed) > 500:
+        raise _NoGrid("differ from each trace to the next", False)
+    if sure:
+        return
+    too_sparse = math.prod(sizes) > MOST_CELLS * numbering.records.count
+    if min(sizes) == 1 or max(sizes) == len(probed) or too_sparse:
         raise _NoGrid("make no grid", False)
+    if np.ptp(probed[:, 2]) and np.diff(probed[:, :2], axis=0).any(axis=1).all():
+        raise _NoGrid("look like the numbers of shots", False)
 
 
 def _without_padding(numbering: Numbering, numbers: np.ndarray) -> np.ndarray:

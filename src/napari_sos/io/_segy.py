@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -14,6 +15,7 @@ from ._samples import BY_NAME, FORMATS, Format
 from .volume import Finding
 
 MOST_TEXT_HEADERS = 1000
+_END_TEXT = re.compile(r"\(\( ?SEG ?: ?End ?Text ?\)\)", re.IGNORECASE)
 
 
 def resembles(file: File) -> bool:
@@ -50,7 +52,7 @@ def locate(file: File, options: Options) -> tuple[Records, list[Finding]]:
         raise Unreadable(f"its sample format code is {what}; {fix}{_hint(file, top, orders)}")
     format = BY_NAME[options.sample_format] if options.sample_format else FORMATS[code]
 
-    guesses = [guess for order in orders for guess in _guesses(file, top, order, format)]
+    guesses = [guess for order in orders for guess in _guesses(file, top, order, [format])]
     found = choose(file, guesses, trusting=True)
     if found is None:
         raise Unreadable(_diagnosis(file, guesses) + _hint(file, top, orders))
@@ -70,7 +72,7 @@ def locate(file: File, options: Options) -> tuple[Records, list[Finding]]:
     return records, findings
 
 
-def _guesses(file: File, top: bytes, order: str, format: Format) -> Iterator[Guess]:
+def _guesses(file: File, top: bytes, order: str, formats: Iterable[Format]) -> Iterator[Guess]:
     """Every layout that the headers suggest, the likeliest first."""
     modern = revision(top, order) == 2
     stated = [word.value(top, order) for word in Binary.EXTRA_HEADERS]
@@ -79,7 +81,7 @@ def _guesses(file: File, top: bytes, order: str, format: Format) -> Iterator[Gue
     trailers = Binary.TRAILERS.value(top, order) if modern else 0
     traces = Binary.TRACES.value(top, order) if modern else 0
 
-    for start, extra in product(_starts(file, top, order), dict.fromkeys(extras)):
+    for format, start, extra in product(formats, _starts(file, top, order), dict.fromkeys(extras)):
         first = file.read(start, HEADER).ljust(HEADER, b"\0")
         counts = [
             (Binary.SAMPLES.value(top, order), "from the binary header"),
@@ -109,14 +111,15 @@ def _starts(file: File, top: bytes, order: str) -> list[int]:
     stated = Binary.TEXT_HEADERS.value(top, order)
     while seen < MOST_TEXT_HEADERS:
         block = file.read(FILE_HEADERS + seen * TEXT, TEXT)
-        ended = "((seg:endtext))" in decode_text(block)[0].lower().replace(" ", "")
         blank = seen < stated and not block.strip(b"\0")
-        if len(block) < TEXT or not (ended or blank or stated == -1 or is_text(block)):
+        if len(block) < TEXT or not (blank or is_text(block)):
             break
         seen += 1
-        if ended and stated == -1:
-            break
     counts = [stated, seen, 0] if 0 < stated <= seen else [seen, 0, max(stated, 0)]
+    if stated == -1:
+        following = file.read(FILE_HEADERS, MOST_TEXT_HEADERS * TEXT)
+        ends = (_END_TEXT.search(following.decode(name)) for name in ("latin-1", "cp037"))
+        counts[:0] = [end.start() // TEXT + 1 for end in ends if end]
     starts = [FILE_HEADERS + count * TEXT for count in counts]
     given = Binary.FIRST_TRACE.value(top, order)
     if revision(top, order) == 2 and FILE_HEADERS <= given < file.size:
@@ -143,9 +146,10 @@ def _diagnosis(file: File, guesses: list[Guess]) -> str:
 def _hint(file: File, top: bytes, orders: list[str]) -> str:
     """The formats whose size would fit, as the end of a message."""
     sizes = {each.size: each for each in FORMATS.values()}
-    for order, format in product(orders, sizes.values()):
-        for guess in _guesses(file, top, order, format):
+    for order in orders:
+        for guess in _guesses(file, top, order, sizes.values()):
             if guess.count > 0 and not guess.spare and confirmed(file, guess) is not False:
-                names = ", ".join(f.name for f in FORMATS.values() if f.size == format.size)
-                return f" (the file fits a sample_format of {format.size} bytes: {names})"
+                size = guess.format.size
+                names = ", ".join(each.name for each in FORMATS.values() if each.size == size)
+                return f" (the file fits a sample_format of {size} bytes: {names})"
     return ""
