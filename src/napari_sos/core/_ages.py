@@ -16,10 +16,11 @@ from ._jit import bare_kernel, inlined, kernel
 from ._progress import Progress, report
 from ._threads import run_all, split
 from ._types import Floats
-from ._warping import warp, without_jumps
+from ._warping import mean_misfit, warp, without_jumps
 
 _STEPS = 36
 """Trial ages in one period of the image."""
+_C = np.array([0.3, 1, 1.0])
 _MEMORY = 0.98
 """The share of the reference that passes from a trace to the next."""
 
@@ -45,8 +46,9 @@ def ages(
     # Two fronts, each with two traces a row: sums and weights, for ages from -samples on.
     bins = math.ceil(3 * samples * density) if reach else 0
     references = np.zeros((2, rows, 2, 2, bins), np.float32)
+    misfits = np.full((rows, columns), 0.1)
     evidence = age[None] if evidence is None else evidence
-    arguments = start, slopes, evidence, age, references, density, reach
+    arguments = start, slopes, evidence, age, references, misfits, density, reach, _C
 
     row, column = np.indices((rows, columns)).reshape(2, -1)
     distance = abs(row - start[0]) + abs(column - start[1])
@@ -69,8 +71,10 @@ def _advance(
     evidence: Floats,
     age: Floats,
     references: Floats,
+    misfits: np.ndarray,
     density: float,
     reach: int,
+    C,
 ) -> None:
     """Date the traces of a front, each from its one or two neighbours nearer to the start."""
     samples = age.shape[2]
@@ -84,18 +88,24 @@ def _advance(
         reference = references[parity, i, int(dj > 0)]
         reference[:] = 0
         predicted[:] = 0
+        misfit = 0.0
         parents = abs(di) + abs(dj)
         for pi, pj, step, axis in ((i - di, j, di, 0), (i, j - dj, dj, slopes.shape[3] - 1)):
             if step:
                 here, there = slopes[i, j, :, axis], slopes[pi, pj, :, axis]
                 _carry(age[pi, pj], here, there, step, 1 / parents, predicted)
                 _add(references[1 - parity, pi, int(pj > start[1])], 1 / parents, reference)
+                misfit += misfits[pi, pj] / parents
         if not parents:
             predicted[:] = np.arange(samples)
         elif reach:
             without_jumps(predicted, density, base)
             _means(reference, mean)
-            warp(evidence[0, i, j], evidence[1, i, j], mean, base, density, costs, predicted)
+            trace, trust = evidence[0, i, j], evidence[1, i, j]
+            gain = min(max(C[0] / misfit, C[1]), C[2])
+            warp(trace, trust, gain, mean, base, density, costs, predicted)
+            own = mean_misfit(trace, trust, mean, predicted, density)
+            misfits[i, j] = 0.9 * misfit + 0.1 * own
         for t in range(samples):
             age[i, j, t] = predicted[t]
         if reach:

@@ -19,22 +19,24 @@ from ._types import Mask
 _CORE, _NEAR, _SAMPLE = 3.0, 12.0, 18.0
 """Distances from a click: that it decides outright, that it sways, and that show its texture."""
 _LEAST_SPREAD = (0.15, 0.1)
+"""Of brightness and of layering, so that a very even body still allows for some change."""
 _BRIGHTER, _DARKER, _LAYERED = 3.5, 2.5, 2.3
 """How many spreads from the body's texture a patch stops gaining."""
-_LOCAL = 0.4
+_LOCAL = 0.5
 """The share of the surroundings, against the body, in what a wall must outshine."""
-_DIP_CHANGE = 0.025
+_BRIGHT_ENOUGH = 3.0
+"""The contrast beyond which a wall gets no cheaper, lest it leave the rim for a brighter layer."""
+_DIP_CHANGE = 0.05
 """The change of fabric a sample that halves the cost of a wall."""
 _RIM = 0.65
 """The cost of ending on the border of the image, where a wall that nothing marks costs 1."""
-_STIFFNESS = 0.8
+_STIFFNESS = 0.85
 """The weight of walls, as a share of that at which the body would vanish."""
-_OUTREACH = 20.0
-"""How far the wall may move out at the end, to a brighter reflection."""
+_OUTREACH, _OUTREACH_GAIN = 20.0, 0.15
+"""How far the wall may move out at the end, to a brighter reflection, and what texture counts for
+there."""
 _FITS = 2
-_POW = 2
-_SNAP = (0.15, 0.5)
-_ROBUST = 1
+"""The texture is estimated around the clicks, and then again in the body that they gave."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,8 @@ class Enclosure:
 
         # A body's bright rim is unlike its inside, so the wall has stopped short of it.
         near = distances(self.graph, self.length, np.flatnonzero(body)) <= _OUTREACH
-        gain = (_SNAP[0] * (terms.likeness + _SNAP[1]) + sway) * self.graph.size
-        gain -= _SNAP[0] * stiffness * terms.rim
+        gain = (_OUTREACH_GAIN * (terms.likeness + 0.5) + sway) * self.graph.size
+        gain -= _OUTREACH_GAIN * stiffness * terms.rim
         body = self._cut(gain, stiffness * terms.wall, body, near & self.allow)
         return ~connected_to(self.graph, ~body, (self.survey.rim > 0) | ~self.allow)
 
@@ -97,8 +99,8 @@ class Enclosure:
 
         nearby = (survey.surroundings[graph.first] + survey.surroundings[graph.second]) / 2
         usual = np.exp(level) ** (1 - _LOCAL) * nearby**_LOCAL
-        wall = self.plain_wall * np.minimum(usual / graph.brightness, 1) ** _POW
-        rim = _RIM * survey.rim * np.minimum(np.exp(level - survey.brightness), 1) ** _POW
+        wall = self.plain_wall * np.clip(usual / graph.brightness, 1 / _BRIGHT_ENOUGH, 1) ** 2
+        rim = _RIM * survey.rim * np.minimum(np.exp(level - survey.brightness), 1) ** 2
         return _Terms(np.maximum(1 - unlike, -0.5), wall, rim)
 
     def _grow(self, terms: _Terms) -> tuple[Mask, float, np.ndarray]:
@@ -107,16 +109,11 @@ class Enclosure:
         sway = -2 * _bell(self.to_outside, _NEAR) * ~self.ours
         gain = terms.likeness + _bell(self.to_inside, _NEAR) * self.ours
 
-        # Dinkelbach's iteration. Each set lies within the one before, so the cuts get cheaper.
-        body, stiffness = self.allow, 6.0
-        for _ in range(8):
-            mass = (gain + sway) * graph.size
-            body = self._cut(mass - stiffness * terms.rim, stiffness * terms.wall, self.keep, body)
-            walls = terms.wall[body[graph.first] != body[graph.second]].sum()
-            stiffer = _STIFFNESS * mass[body].sum() / (walls + terms.rim[body].sum() + 1e-9)
-            if stiffer < 1.1 * stiffness:
-                break
-            stiffness = stiffer
+        mass = (gain + sway) * graph.size
+        stiffness = _STIFFNESS * self._best_ratio(mass, terms)
+        body = self._cut(
+            mass - stiffness * terms.rim, stiffness * terms.wall, self.keep, self.allow
+        )
 
         # A click that has not got its way pulls twice as hard, until it has.
         for force in (1, 2, 4, 8, 16):
@@ -128,6 +125,21 @@ class Enclosure:
             keep = self.keep | (body & self.ours)
             body = self._cut(mass, stiffness * terms.wall, keep, self.allow)
         return body, stiffness, sway
+
+    def _best_ratio(self, mass: np.ndarray, terms: _Terms) -> float:
+        """The most gain for its walls that a set has, by Dinkelbach's iteration.
+
+        Each set lies within the one before, so the cuts get cheaper.
+        """
+        body, ratio = self.allow, 6.0
+        for _ in range(10):
+            body = self._cut(mass - ratio * terms.rim, ratio * terms.wall, self.keep, body)
+            walls = terms.wall[body[self.graph.first] != body[self.graph.second]].sum()
+            better = mass[body].sum() / (walls + terms.rim[body].sum() + 1e-9)
+            if better < 1.01 * ratio:
+                break
+            ratio = better
+        return ratio
 
     def _pull(self, body: Mask) -> np.ndarray:
         """Towards the inside clicks whose surroundings are mostly not in the body."""
@@ -157,16 +169,13 @@ class Enclosure:
     def _scores(
         self, values: np.ndarray, weights: np.ndarray, least: float
     ) -> tuple[float, np.ndarray]:
-        """The typical value under `weights`, and how many spreads each value lies above it."""
-        if _ROBUST:
-            low, middle, high = np.quantile(
-                values, (0.16, 0.5, 0.84), weights=weights * self.graph.size, method="inverted_cdf"
-            )
-            spread = (high - low) / 2 if _ROBUST == 1 else middle - low
-        else:
-            middle = self._mean(values, weights)
-            spread = self._mean((values - middle) ** 2, weights) ** 0.5
-        return middle, (values - middle) / np.hypot(spread, least)
+        """The median under `weights`, and how many spreads each value lies above it.
+
+        The spread is taken below the median, since reflections in the sample add only high values.
+        """
+        weights = weights * self.graph.size
+        low, median = np.quantile(values, (0.16, 0.5), weights=weights, method="inverted_cdf")
+        return median, (values - median) / np.hypot(median - low, least)
 
 
 def _bell(distance: np.ndarray, width: float) -> np.ndarray:

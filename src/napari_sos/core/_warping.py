@@ -54,6 +54,7 @@ def without_jumps(age: np.ndarray, density: float, out: np.ndarray) -> None:
 def warp(
     trace: Floats,
     trust: Floats,
+    gain: float,
     reference: Floats,
     base: np.ndarray,
     density: float,
@@ -71,9 +72,16 @@ def warp(
     before = np.zeros(3 * states + 2, np.float32)
     stretch, jump = np.float32(_STRETCH), np.float32(_JUMP)
     weight = np.float32(density / 4)
+    usual = np.mean(age - base) * density
     for t in range(samples):
         centre = (age[t] - base[t]) * density
-        first[t] = round(centre) - states // 2
+        # Lean towards the rest of the trace, so that a stretch that has gone astray can come back.
+        lean = (
+            min(max(usual - centre, -states / 3), states / 3)
+            if abs(usual - centre) > states / 3
+            else 0.0
+        )
+        first[t] = round(centre + lean) - states // 2
         row = costs[t]
         shift = 0
         if t:
@@ -92,7 +100,7 @@ def warp(
         low = round((base[t] + samples) * density) + first[t]
         if trust[t] > 0 and 0 <= low <= reference.shape[1] - states:
             means, seen = reference[0, low:], reference[1, low:]
-            value, share = trace[t], weight * trust[t]
+            value, share = trace[t], np.float32(gain) * weight * trust[t]
             for k in range(states):
                 misfit = min((value - means[k]) ** 2, np.float32(_WORST_MISFIT))
                 row[k] += share * (np.float32(_UNSEEN) + seen[k] * (misfit - np.float32(_UNSEEN)))
@@ -127,3 +135,18 @@ def _trace_back(
         if jumped:
             _blur(out[t:end], 12 / density)
             end = t
+
+
+@bare_kernel
+def mean_misfit(
+    trace: Floats, trust: Floats, reference: Floats, age: np.ndarray, density: float
+) -> float:
+    """How far a dated trace is from the reference, as a mean square."""
+    total, weights = _UNSEEN, 1.0
+    for t in range(len(trace)):
+        k = round((age[t] + len(trace)) * density)
+        if 0 <= k < reference.shape[1]:
+            weight = trust[t] * reference[1, k]
+            total += weight * min((trace[t] - reference[0, k]) ** 2, _WORST_MISFIT)
+            weights += weight
+    return total / weights

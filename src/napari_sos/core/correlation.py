@@ -17,6 +17,7 @@ from ._traces import analytic_signal, live_mask, power, quotient, spans
 from ._types import Mask
 
 _SINC_REACH = 16
+_FADE = 16
 _ROUNDING = 1e-10
 """Shares of energy and differences of coefficients below this are the FFT's rounding."""
 
@@ -90,8 +91,9 @@ def correlate(
     Notes
     -----
     A few samples can agree by chance, so peaks compete by their height times the fourth root of
-    the share of each trace's energy that overlaps. The mean is not removed. In noise, the scalar
-    lag can skip a cycle; the group lag does not, but scatters more, and takes the phase with it.
+    the share of each trace's energy that overlaps. The mean is not removed. The first and last
+    16 samples of complex traces count less, since the Hilbert transform is wrong there. In noise,
+    the scalar lag can skip a cycle; the group lag scatters more, and takes the phase with it.
 
     Examples
     --------
@@ -139,13 +141,15 @@ def correlate_rows(
 ) -> Correlation:
     """`correlate` for checked traces, which are zero where they are not live."""
     a, b = a.astype(float), b.astype(float)
+    a_trust, b_trust = a_live.astype(float), b_live.astype(float)
     if analytic:
         a, b = analytic_signal(a, a_live), analytic_signal(b, b_live)
+        a_trust, b_trust = _faded(a_live), _faded(b_live)
     limit = math.inf if max_lag is None else max_lag
     lags = np.arange(-min(a.shape[-1] - 1, limit), min(b.shape[-1] - 1, limit) + 1, dtype=int)
     margin = _SINC_REACH
     wider = np.arange(lags[0] - margin, lags[-1] + margin + 1)
-    curve, weight = _coefficients(a, a_live, b, b_live, wider)
+    curve, weight = _coefficients(a, a_trust, b, b_trust, wider)
 
     if analytic:
         place, height = _peak(np.abs(curve), weight, margin)
@@ -176,8 +180,16 @@ def joined(parts: list[Correlation], shape: tuple[int, ...]) -> Correlation:
     )
 
 
+def _faded(live: Mask) -> np.ndarray:
+    """Weights that fade out the ends of a trace, where its Hilbert transform is wrong."""
+    count = np.cumsum(live, -1)
+    total = count[..., -1:]
+    inwards = np.minimum(count, total + 1 - count) / np.clip(total / 4, 1, _FADE)
+    return np.minimum(inwards, 1) ** 2 * live
+
+
 def _coefficients(
-    a: np.ndarray, a_live: Mask, b: np.ndarray, b_live: Mask, lags: np.ndarray
+    a: np.ndarray, a_trust: np.ndarray, b: np.ndarray, b_trust: np.ndarray, lags: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The coefficient at each lag, and the weight that a peak there has."""
     from scipy import fft
@@ -189,10 +201,10 @@ def _coefficients(
         return back(forward(x, size).conj() * forward(y, size), size)[..., lags]
 
     a, b = (quotient(x, np.sqrt(power(x).sum(-1, keepdims=True))) for x in (a, b))
-    a_share = lagged_sums(power(a), b_live.astype(float))
-    b_share = lagged_sums(a_live.astype(float), power(b))
+    a_share = lagged_sums(power(a) * a_trust, b_trust)
+    b_share = lagged_sums(a_trust, power(b) * b_trust)
     scale = np.sqrt(np.where(np.minimum(a_share, b_share) > _ROUNDING, a_share * b_share, 0))
-    return quotient(lagged_sums(a, b), scale), np.sqrt(scale)
+    return quotient(lagged_sums(a * a_trust, b * b_trust), scale), np.sqrt(scale)
 
 
 def _twice_as_fine(curve: np.ndarray) -> np.ndarray:

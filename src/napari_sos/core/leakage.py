@@ -28,13 +28,13 @@ def leakage(
 ) -> Floats:
     """The local similarity, from 0 to 1, of a filter's result g and its removed part r.
 
-    It is ``|<g r>| / sqrt(<g g> <r r>)``, where ``<>`` is a Gaussian average, and g and r have lost
-    their local means. Noise does not resemble the layers, so the map is low where only noise was
-    removed, and high where layers were weakened.
+    It is ``<g r>**2 / (<g g> <r r>)``, where ``<>`` is a Gaussian average, and g and r have lost
+    their local means: the share of the removed power that is a copy of the result. So the map is
+    low where only noise was removed, and high where layers were weakened.
 
     It tells how much of the removed part is signal, and not how much of the signal was removed:
     on a clean image a tiny loss scores high. Noise that was only partly removed resembles itself,
-    so where there is nothing but noise the map is about 0.3, or more after gentle smoothing.
+    so where there is nothing but noise the map is about 0.2.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ def leakage(
     >>> layers = np.cos(0.6 * np.mgrid[:60, :80][1])
     >>> noisy = layers + np.random.default_rng(0).normal(0, 0.2, layers.shape)
     >>> [round(float(leakage(noisy, kept * layers).mean()), 1) for kept in (1, 0.5)]
-    [0.0, 0.9]
+    [0.0, 0.8]
     """
     field = prepare(image, mute=mute, squeeze=False, ndims=(2, 3))
     sigmas = _checks.per_axis("sigma", sigma, field.data.ndim, above=True)
@@ -71,11 +71,12 @@ def leakage(
     removed -= known_mean(removed, sigmas)
     report(progress, 0.4)
 
-    similarity = np.abs(known_mean(kept * removed, sigmas))
+    similarity = known_mean(kept * removed, sigmas)
     kept_power = known_mean(np.square(kept, out=kept), sigmas)
     removed_power = known_mean(np.square(removed, out=removed), sigmas)
     scale = np.sqrt(kept_power) * np.sqrt(removed_power + _ROUNDING * kept_power)
     similarity /= np.maximum(scale, 1e-35)
+    np.square(similarity, out=similarity)
     if filtered.missing is not None:
         similarity[filtered.missing] = np.nan
     report(progress, 1.0)

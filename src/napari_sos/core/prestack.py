@@ -17,7 +17,7 @@ from .tensors import Sigma
 
 def smooth_prestack(
     gathers: ArrayLike,
-    half_width: float = 5,
+    half_width: float = 8,
     *,
     stack: ArrayLike | None = None,
     stop_at: str | None = "semblance",
@@ -37,7 +37,7 @@ def smooth_prestack(
     gathers : array_like
         ``(trace, offset, time)`` or ``(inline, crossline, offset, time)``, after moveout.
     half_width : float
-        The strength, as in `smooth`.
+        The strength, as in `smooth`. Offset planes are noisier than a stack, and need more.
     stack : array_like, optional
         The guide, in the shape of `gathers` without the offset axis. By default, the mean of the
         live traces of each gather.

@@ -1,0 +1,175 @@
+"""The quality figures of the pages on gathers, velocities and horizons.
+
+Run ``python -m benchmarks.gathers``, followed by any of: lags, prestack, wells, horizons, speed.
+"""
+
+import sys
+
+import numpy as np
+from scipy import signal
+
+import napari_sos as sos
+from benchmarks.yardstick import SHARED, cube, peak_cubes, shared_scenes, yardsticks
+from napari_sos.core._gather_scenes import horizon_of, prestack, shifted_gather, velocity_of
+from napari_sos.core._synthetic import strata
+from tests.scores import rms, snr
+
+FIELD = SHARED / "data" / "field"
+SEEDS = range(100, 110)
+MOST_PICKS = 20
+
+
+def scene(shape, seed, **options):
+    scenes = shared_scenes()
+    return (scenes.faulted if scenes else strata)(shape, seed, **options)
+
+
+def turn(degrees):
+    return np.abs((degrees + 180) % 360 - 180)
+
+
+def lags():
+    print("Largest errors against a pilot: scalar lag, group lag (samples), phase (degrees)")
+    for snr_db in (200, 20):
+        errors = []
+        for seed in SEEDS:
+            plain, rotated = (
+                shifted_gather(seed=seed, shift=8, rotation=r, snr_db=snr_db) for r in (0, 180)
+            )
+            found = sos.trace_shifts(rotated.noisy, pilot=0, analytic=True)
+            scalar = sos.trace_shifts(plain.noisy, pilot=0).lag - plain.lags
+            errors.append([scalar, found.lag - rotated.lags, turn(found.phase - rotated.phases)])
+        print(f"  synthetic at {snr_db} dB:", np.abs(errors).max((0, 2)).round(3))
+    if not FIELD.exists():
+        return
+    gather = np.asarray(sos.read(FIELD / "gom_cmp_nmo.su").data)
+    rng = np.random.default_rng(0)
+    lag, phase = rng.uniform(-1, 1, (2, len(gather))) * [[8], [180]]
+    spectrum = np.fft.rfft(gather, 4096) * np.exp(
+        -2j * np.pi * np.fft.rfftfreq(4096) * lag[:, None]
+    )
+    shifted = np.fft.irfft(spectrum)[:, : gather.shape[1]]
+    rotated = (signal.hilbert(shifted) * np.exp(1j * np.radians(phase))[:, None]).real
+    found = sos.correlate(gather, rotated, analytic=True)
+    errors = [sos.correlate(gather, shifted).lag - lag, found.lag - lag, turn(found.phase - phase)]
+    print("  gom_cmp_nmo.su, each trace against itself:", np.abs(errors).max(1).round(3))
+
+
+def gathers():
+    print("Gathers at 0 dB: least gain (dB), and largest change of a ratio between offsets (%)")
+    for shape in ((200, 12, 160), (32, 48, 12, 96)):
+        gains, changes = [], []
+        for seed in SEEDS[:3]:
+            made = prestack(shape, seed, faults=3)
+            gains.append(snr(made.clean, sos.smooth_prestack(made.noisy)))
+            passed = sos.smooth_prestack(made.clean, stack=made.noisy.mean(-2))
+            kept = np.array([rms(plane) for plane in np.moveaxis(passed, -2, 0)]) / made.gains
+            changes.append(100 * (kept.max() / kept.min() - 1))
+        print(f"  {shape}: {min(gains):.1f}, {max(changes):.5f}")
+
+
+def model_error(made, shares, **options):
+    """The model's error over that of the nearest well: everywhere, and in layers that wells met."""
+    velocity = velocity_of(made.age)
+    wells = (np.multiply.outer(shares, velocity.shape[:-1])).astype(int)
+    known = np.full(velocity.shape, np.nan)
+    known[*wells.T] = velocity[*wells.T]
+    places = np.moveaxis(np.indices(velocity.shape[:-1]), 0, -1)
+    nearest = np.sum((places[..., None, :] - wells) ** 2, -1).argmin(-1)
+    sideways = velocity[*wells.T][nearest] - velocity
+    error = sos.interpolate(known, made.noisy, **options) - velocity
+    met = (made.age >= made.age[*wells.T].min()) & (made.age <= made.age[*wells.T].max())
+    return rms(error) / rms(sideways), rms(error[met]) / rms(sideways[met])
+
+
+def wells():
+    print("Error over that of the nearest well: median and worst; the same in layers wells met")
+    for shape, seeds in (((200, 200), SEEDS), ((32, 64, 128), SEEDS[:5])):
+        for name, faults, shares, options in (
+            ("folds, three wells", 0, [0.15, 0.5, 0.85], {}),
+            ("folds, one well", 0, [0.15], {}),
+            ("a fault, one well", 1, [0.15], {}),
+            ("a fault, one well, slopes alone", 1, [0.15], {"max_throw": 0}),
+            ("three faults, one well", 3, [0.1], {}),
+        ):
+            errors = [model_error(scene(shape, s, faults=faults), shares, **options) for s in seeds]
+            figures = np.stack([np.median(errors, 0), np.max(errors, 0)], -1).round(3)
+            print(f"  {shape}, {name}:", *figures)
+
+
+def strongest_event(image, trace):
+    """The point of the highest peak in the middle half of a trace."""
+    quarter = image.shape[-1] // 4
+    return (*trace, quarter + int(np.argmax(image[trace][quarter:-quarter])))
+
+
+def interpret(image, truth, seed):
+    """Shares right and wrong from one seed, and seeds until 90% is right, as a user would add them.
+
+    Each new seed goes on the true horizon, as far as can be from what is already right.
+    """
+    from scipy.ndimage import distance_transform_edt
+
+    seeds, exists, first = [seed], ~np.isnan(truth), None
+    while True:
+        times = sos.track_horizon(image, seeds)
+        right = np.abs(times - truth) <= 1.5
+        first = first or (right[exists].mean(), (~right & ~np.isnan(times))[exists].mean())
+        if right[exists].mean() >= 0.9 or len(seeds) == MOST_PICKS:
+            return (100 * first[0], 100 * first[1], len(seeds))
+        depth = distance_transform_edt(np.pad(exists & ~right, 1))[(slice(1, -1),) * truth.ndim]
+        trace = np.unravel_index(np.argmax(depth), truth.shape)
+        seeds.append((*trace, truth[trace]))
+
+
+def horizons():
+    print("At -3 dB: % right and % wrong from one seed, and seeds for 90% (mean; least % right)")
+    for shape, seeds in (((256, 160), SEEDS), ((48, 64, 128), SEEDS[:5])):
+        for faults in (0, 3):
+            scores = []
+            for seed in seeds:
+                made = scene(shape, seed, faults=faults, snr_db=-3)
+                point = strongest_event(made.clean, tuple(3 * n // 8 for n in shape[:-1]))
+                truth = horizon_of(made.age, point)
+                images = made.noisy, sos.smooth(made.noisy)
+                scores.append([interpret(image, truth, point) for image in images])
+            means, least = np.mean(scores, 0).round(1), np.min(scores, 0)[:, 0].round(1)
+            print(f"  {shape}, {faults} faults: before {means[0]} {least[0]},", end=" ")
+            print(f"after {means[1]} {least[1]}")
+    if not FIELD.exists():
+        return
+    print(
+        "f3_faults_3d.npy, one seed: % tracked, and % within 1.5 samples of the picks in the data"
+    )
+    image = np.load(FIELD / "f3_faults_3d.npy")
+    image -= image.mean()
+    point = strongest_event(image, (64, 96))
+    noisy = shared_scenes().add_noise(image, 0, np.random.default_rng(0))
+    picks = sos.track_horizon(image, [point])
+    for name, each in (("as it is", image), ("plus noise at 0 dB", noisy)):
+        for stage, version in (("before", each), ("after", sos.smooth(each))):
+            times = sos.track_horizon(version, [point])
+            shares = np.mean(~np.isnan(times)), np.mean(np.abs(times - picks) <= 1.5)
+            print(f"  {name}, {stage}: {shares[0]:.0%}, {shares[1]:.0%}")
+
+
+def speed():
+    image = cube()
+    known = np.full(image.shape, np.nan, np.float32)
+    known[::70, ::90] = image[::70, ::90]
+    volume = image.reshape(100, 48, 10, -1)
+    for name, call in {
+        "semblance_coefficient": lambda: sos.semblance_coefficient(volume, 8),
+        "align_gather": lambda: sos.align_gather(volume),
+        "smooth_prestack": lambda: sos.smooth_prestack(volume),
+        "smooth_bands": lambda: sos.smooth_bands(image),
+        "interpolate": lambda: sos.interpolate(known, image),
+        "track_horizon": lambda: sos.track_horizon(image, [strongest_event(image, (100, 90))]),
+    }.items():
+        print(f"{name}: {yardsticks(call, 1):.1f} yardsticks, {peak_cubes(call):.1f} cubes")
+
+
+if __name__ == "__main__":
+    parts = {"lags": lags, "prestack": gathers, "wells": wells, "horizons": horizons}
+    for part in sys.argv[1:] or parts:
+        (parts | {"speed": speed})[part]()

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import napari_sos as sos
+from napari_sos.core._fault_cuts import cut_at_faults
+from napari_sos.core._field import prepare
+from napari_sos.core._synthetic import reflections, strata
+from tests.fault_scores import near
+from tests.scores import relative_error, snr
+
+
+def slipped(shape, lean):
+    """Clean flat layers with one fault, and which samples are beyond it."""
+    *lateral, time = np.indices(shape)
+    beyond = lateral[-1] + 0.3 * (len(shape) - 2) * lateral[0] > shape[-2] / 2 + 0.3 + lean * time
+    return reflections(time + 4.0 * beyond, np.random.default_rng(2)), beyond
+
+
+@pytest.mark.parametrize(("shape", "gain"), [((200, 150), 3), ((30, 90, 80), 4)])
+def test_it_is_cleaner_than_semblance_beside_faults(shape, gain):
+    scene = strata(shape, seed=45)
+    cut, weighted = (sos.smooth(scene.noisy, 10, stop_at=stop) for stop in ("faults", "semblance"))
+    beside = near(scene.faults)
+    assert snr(scene.clean, cut) > snr(scene.clean, weighted) + 1
+    assert snr(scene.clean[beside], cut[beside]) > snr(scene.clean[beside], weighted[beside]) + gain
+
+
+@pytest.mark.parametrize("shape", [(90, 70), (20, 80, 60)])
+@pytest.mark.parametrize("lean", [0, 0.23])
+def test_the_two_sides_do_not_mix(shape, lean):
+    guide, beyond = slipped(shape, lean)
+    result = sos.smooth(beyond + 1.0, 10, guide=guide, stop_at="faults")
+    assert np.abs(result - 1 - beyond)[~near(beyond) | ~near(~beyond)].mean() < 0.02
+    assert (
+        np.abs(sos.smooth(beyond + 1.0, 10, guide=guide, stop_at=None) - 1 - beyond).mean() > 0.04
+    )
+
+
+def test_noise_is_removed_right_up_to_the_fault(rng):
+    guide, _ = slipped((90, 300), 0)
+    noise = rng.standard_normal(guide.shape)
+    left = sos.smooth(noise, 10, guide=guide, stop_at="faults").std(axis=1)
+    assert left[44:48].max() < 0.42
+
+
+def test_the_fault_does_not_bend_the_normals():
+    image, _ = slipped((90, 70), 0.2)
+    field, bent = prepare(image), sos.structure_tensors(image)
+    assert np.abs(bent.dip).max() > 3
+    assert np.abs(cut_at_faults(field, bent, 8.0, None)[0].dip).max() < 1
+
+
+def test_with_a_guide_it_is_linear(rng):
+    guide = strata((80, 60), 46).noisy
+    a, b = rng.standard_normal((2, 80, 60))
+    one, other, both = (sos.smooth(x, guide=guide, stop_at="faults") for x in (a, b, 3 * a - b))
+    assert relative_error(both, 3 * one - other) < 1e-5

@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import napari_sos as sos
+from napari_sos.core._fault_scan import best_planes
+from napari_sos.core._synthetic import add_noise, reflections, strata
+from tests.fault_scores import average_precision
+
+
+def one_fault(shape, dip, strike=0.0, snr_db=15):
+    """Flat layers slipped along a plane through the middle, and the distance from that plane."""
+    rng = np.random.default_rng(1)
+    *lateral, time = (x - (n - 1) / 2 for x, n in zip(np.indices(shape), shape, strict=True))
+    dip, strike = np.radians([dip, strike])
+    towards = lateral[-1] * np.cos(strike) - lateral[0] * np.sin(strike)
+    distance = towards * np.sin(dip) - time * np.cos(dip) + 0.1
+    return add_noise(reflections(time + 4.0 * (distance > 0), rng), snr_db, rng), distance
+
+
+@pytest.mark.parametrize("shape", [(200, 150), (30, 90, 80)])
+def test_faults_rank_above_the_rest(shape):
+    scene = strata(shape, seed=41)
+    likelihood = sos.fault_likelihood(scene.noisy)
+    assert likelihood.dtype == np.float32
+    assert 0 <= likelihood.min() < likelihood.max() <= 1
+    assert average_precision(likelihood, scene.faults) > 0.85
+
+
+@pytest.mark.parametrize("shape", [(200, 150), (24, 70, 80)])
+@pytest.mark.parametrize("snr_db", [60, 6, 0, -20])
+def test_an_unfaulted_scene_has_no_faults(shape, snr_db):
+    assert sos.fault_likelihood(strata(shape, 42, faults=0, snr_db=snr_db).noisy).max() < 0.5
+
+
+@pytest.mark.parametrize("dip", [60, 75, 90, -70])
+def test_a_thinned_fault_is_the_nearest_sample_at_each_time(dip):
+    image, distance = one_fault((100, 90), dip)
+    on = sos.fault_likelihood(image, thin=True) > 0.5
+    assert np.all(on.sum(axis=0) == 1)
+    assert np.abs(distance[on]).max() < 0.9
+
+
+@pytest.mark.parametrize("dip", [60, 80, -70])
+def test_dip_in_2d(dip):
+    image, _ = one_fault((100, 90), dip)
+    found = sos.fault_orientation(image)
+    assert np.nanmedian(found) == pytest.approx(dip, abs=1.5)
+    np.testing.assert_array_equal(~np.isnan(found), sos.fault_likelihood(image, thin=True) >= 0.5)
+
+
+@pytest.mark.parametrize("strike", [0, 25, 45, 90, 130, -60, -160])
+def test_faults_of_any_strike_are_found_thin_and_measured(strike):
+    image, distance = one_fault((44, 48, 50), 72, strike)
+    strikes = sos.fault_orientation(image, angle="strike")
+    on = ~np.isnan(strikes)
+    assert np.percentile(np.abs(distance[on]), 99) < 1
+    assert on[np.abs(distance) < 0.2].mean() > 0.9
+    assert np.median(np.abs(strikes[on] - strike)) < 2
+    assert np.nanmedian(sos.fault_orientation(image)) == pytest.approx(72, abs=2)
+
+
+def test_a_gentle_fault_needs_a_lower_min_dip():
+    image, distance = one_fault((160, 90), 40)
+    on = np.abs(distance) < 0.3
+    assert np.median(sos.fault_likelihood(image, min_dip=35)[on]) > 0.8
+    assert np.median(sos.fault_likelihood(image, min_dip=80)[on]) < 0.3
+
+
+def test_the_scan_is_the_best_of_slanted_gaussians(rng):
+    """On smooth evidence, where it matters little how a window is sampled."""
+    evidence = ndimage.gaussian_filter(rng.standard_normal((1, 150, 130)), (0, 4, 6)).astype("f4")
+    lags = np.arange(-36, 37)
+    window = np.exp(-0.5 * (lags / 12) ** 2)
+    trace, time = np.mgrid[50:100, 45:85]
+    means = [
+        ndimage.map_coordinates(
+            evidence[0], [trace[..., None] + lean * lags, time[..., None] + lags], order=1
+        )
+        @ (window / window.sum())
+        for lean in np.linspace(-0.5, 0.5, 15)
+    ]
+    found = best_planes(evidence, 12, 0, 0.5, None)[0, 50:100, 45:85]
+    np.testing.assert_allclose(found, np.max(means, axis=0), atol=0.06 * evidence.std())
+
+
+@pytest.mark.parametrize(
+    "turn",
+    [lambda a: a[::-1], lambda a: a[:, ::-1], lambda a: a[..., ::-1], lambda a: a.swapaxes(0, 1)],
+)
+def test_the_likelihood_mirrors_with_the_image(turn):
+    image = strata((21, 50, 45), 43, faults=1).noisy
+    difference = sos.fault_likelihood(turn(image)) - turn(sos.fault_likelihood(image))
+    assert np.mean(np.abs(difference) > 0.01) < 1e-3
+
+
+def test_gain_and_offset_hardly_matter():
+    image = strata((120, 200), 44, faults=2).noisy
+    plain = sos.fault_likelihood(image)
+    assert np.abs(sos.fault_likelihood(image + 50) - plain).mean() < 1e-4
+    faded = sos.fault_likelihood(image * np.geomspace(1, 0.01, 200))
+    assert np.corrcoef(faded.ravel(), plain.ravel())[0, 1] > 0.97
+
+
+def test_gaps_are_no_faults_and_hide_none(rng):
+    image, distance = one_fault((120, 100), 80)
+    image[20] = image[90:93] = 0
+    image[:40, :30] = 0
+    image[100:110, 40:70] = image[rng.random(image.shape) < 0.03] = np.nan
+    likelihood = sos.fault_likelihood(image)
+    np.testing.assert_array_equal(np.isnan(likelihood), np.isnan(image))
+    assert np.nanmax(likelihood[np.abs(distance) > 3]) < 0.5
+    assert np.nanmin(likelihood[np.abs(distance) < 0.3]) > 0.5
+
+
+def test_a_guide_gives_the_orientation_or_the_faults():
+    image, _ = one_fault((80, 60), 80)
+    plain = sos.fault_likelihood(image)
+    steered = sos.fault_likelihood(image, guide=sos.structure_tensors(image))
+    np.testing.assert_allclose(steered, plain, atol=1e-3)
+    np.testing.assert_allclose(
+        sos.fault_likelihood(np.ones((80, 60)), guide=image), plain, atol=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "word"),
+    [
+        ({"length": 0}, "length"),
+        ({"min_dip": 10}, "min_dip"),
+        ({"guide": np.ones((3, 3))}, "guide"),
+        ({"sigma": -1}, "sigma"),
+        ({"angle": "strike"}, "3D"),
+        ({"angle": "rake"}, "angle"),
+        ({"threshold": 0}, "threshold"),
+    ],
+)
+def test_bad_arguments_are_named(options, word):
+    with pytest.raises(ValueError, match=word):
+        sos.fault_orientation(np.ones((20, 30)), **options)
+
+
+def test_the_main_fault_of_teapot_dome_is_found(shared):
+    likelihood = sos.fault_likelihood(np.load(shared / "data/field/teapot_tp73.npy"))
+    assert likelihood[205:225, 90:190].max(axis=0).min() > 0.5
+    assert likelihood[250:, :200].max() < 0.5
