@@ -7,7 +7,7 @@ NO_QT = $(shell $(BIN)/python -c "import PyQt6.QtWidgets" 2>/dev/null || echo -p
 .PHONY: demo test test-pyside6 lint docs pictures benchmark system
 
 demo: $(VENV)/ready system
-	$(BIN)/python -m napari_sos.plugin.demo
+	$(BIN)/python -m napari_sos.plugin._demo
 
 test: $(VENV)/ready system
 	$(BIN)/pytest $(NO_QT)

@@ -1,4 +1,4 @@
-"""Write the plugin's manifest from the operations and the samples: ``python -m scripts.manifest``."""
+"""Write the manifest from the operations and the samples: ``python -m scripts.manifest``."""
 
 import inspect
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from napari_sos._operations import catalogue
-from napari_sos.plugin import samples
+from napari_sos.plugin import _samples as samples
 
 PATH = Path(__file__).resolve().parents[1] / "src" / "napari_sos" / "napari.yaml"
 
@@ -27,7 +27,7 @@ def manifest():
             {
                 "id": f"napari-sos.{name}",
                 "title": title,
-                "python_name": f"napari_sos.plugin.{target}",
+                "python_name": f"napari_sos.plugin._{target}",
             }
         )
         return commands[-1]["id"]

@@ -12,133 +12,133 @@ contributions:
   commands:
   - id: napari-sos.open_seismic
     title: Open seismic
-    python_name: napari_sos.plugin.open_widget:OpenSeismic
+    python_name: napari_sos.plugin._open_widget:OpenSeismic
   - id: napari-sos.seismic_views
     title: Seismic views
-    python_name: napari_sos.plugin.views_widget:SeismicViews
+    python_name: napari_sos.plugin._views_widget:SeismicViews
   - id: napari-sos.compare
     title: Compare
-    python_name: napari_sos.plugin.compare_widget:Compare
+    python_name: napari_sos.plugin._compare_widget:Compare
   - id: napari-sos.smooth
     title: Smooth
-    python_name: napari_sos.plugin.widgets:smooth
+    python_name: napari_sos.plugin._widgets:smooth
   - id: napari-sos.align_gather
     title: Align gather
-    python_name: napari_sos.plugin.widgets:align_gather
+    python_name: napari_sos.plugin._widgets:align_gather
   - id: napari-sos.basic_dip_filter
     title: Basic dip filter
-    python_name: napari_sos.plugin.widgets:basic_dip_filter
+    python_name: napari_sos.plugin._widgets:basic_dip_filter
   - id: napari-sos.correlate
     title: Cross-correlation
-    python_name: napari_sos.plugin.widgets:correlate
+    python_name: napari_sos.plugin._widgets:correlate
   - id: napari-sos.dip_filter
     title: Dip filter
-    python_name: napari_sos.plugin.widgets:dip_filter
+    python_name: napari_sos.plugin._widgets:dip_filter
   - id: napari-sos.mh_ratio
     title: Edge ratio
-    python_name: napari_sos.plugin.widgets:mh_ratio
+    python_name: napari_sos.plugin._widgets:mh_ratio
   - id: napari-sos.mh_smooth
     title: Edge-preserving smoothing
-    python_name: napari_sos.plugin.widgets:mh_smooth
+    python_name: napari_sos.plugin._widgets:mh_smooth
   - id: napari-sos.fault_likelihood
     title: Fault likelihood
-    python_name: napari_sos.plugin.widgets:fault_likelihood
+    python_name: napari_sos.plugin._widgets:fault_likelihood
   - id: napari-sos.fault_orientation
     title: Fault orientation
-    python_name: napari_sos.plugin.widgets:fault_orientation
+    python_name: napari_sos.plugin._widgets:fault_orientation
   - id: napari-sos.leakage
     title: Leakage
-    python_name: napari_sos.plugin.widgets:leakage
+    python_name: napari_sos.plugin._widgets:leakage
   - id: napari-sos.median
     title: Median along layers
-    python_name: napari_sos.plugin.widgets:median
+    python_name: napari_sos.plugin._widgets:median
   - id: napari-sos.interpolate
     title: Model from wells
-    python_name: napari_sos.plugin.widgets:interpolate
+    python_name: napari_sos.plugin._widgets:interpolate
   - id: napari-sos.notch_filter
     title: Notch filter
-    python_name: napari_sos.plugin.widgets:notch_filter
+    python_name: napari_sos.plugin._widgets:notch_filter
   - id: napari-sos.orientation
     title: Orientation
-    python_name: napari_sos.plugin.widgets:orientation
+    python_name: napari_sos.plugin._widgets:orientation
   - id: napari-sos.orientation_texture
     title: Orientation texture
-    python_name: napari_sos.plugin.widgets:orientation_texture
+    python_name: napari_sos.plugin._widgets:orientation_texture
   - id: napari-sos.pairwise_correlations
     title: Pairwise correlations
-    python_name: napari_sos.plugin.widgets:pairwise_correlations
+    python_name: napari_sos.plugin._widgets:pairwise_correlations
   - id: napari-sos.power_ratio
     title: Power ratio
-    python_name: napari_sos.plugin.widgets:power_ratio
+    python_name: napari_sos.plugin._widgets:power_ratio
   - id: napari-sos.reject_traces
     title: Reject traces
-    python_name: napari_sos.plugin.widgets:reject_traces
+    python_name: napari_sos.plugin._widgets:reject_traces
   - id: napari-sos.segment
     title: Segment
-    python_name: napari_sos.plugin.widgets:segment
+    python_name: napari_sos.plugin._widgets:segment
   - id: napari-sos.select_body
     title: Select salt body
-    python_name: napari_sos.plugin.widgets:select_body
+    python_name: napari_sos.plugin._widgets:select_body
   - id: napari-sos.semblance
     title: Semblance
-    python_name: napari_sos.plugin.widgets:semblance
+    python_name: napari_sos.plugin._widgets:semblance
   - id: napari-sos.semblance_coefficient
     title: Semblance coefficient
-    python_name: napari_sos.plugin.widgets:semblance_coefficient
+    python_name: napari_sos.plugin._widgets:semblance_coefficient
   - id: napari-sos.smooth_bands
     title: Smooth by frequency
-    python_name: napari_sos.plugin.widgets:smooth_bands
+    python_name: napari_sos.plugin._widgets:smooth_bands
   - id: napari-sos.smooth_prestack
     title: Smooth prestack
-    python_name: napari_sos.plugin.widgets:smooth_prestack
+    python_name: napari_sos.plugin._widgets:smooth_prestack
   - id: napari-sos.smoothing_weights
     title: Smoothing weights
-    python_name: napari_sos.plugin.widgets:smoothing_weights
+    python_name: napari_sos.plugin._widgets:smoothing_weights
   - id: napari-sos.trace_shifts
     title: Trace shifts
-    python_name: napari_sos.plugin.widgets:trace_shifts
+    python_name: napari_sos.plugin._widgets:trace_shifts
   - id: napari-sos.track_horizon
     title: Track horizon
-    python_name: napari_sos.plugin.widgets:track_horizon
+    python_name: napari_sos.plugin._widgets:track_horizon
   - id: napari-sos.sample_faulted_section
     title: Faulted section (2D)
-    python_name: napari_sos.plugin.samples:faulted_section
+    python_name: napari_sos.plugin._samples:faulted_section
   - id: napari-sos.sample_faulted_cube
     title: Faulted cube (3D)
-    python_name: napari_sos.plugin.samples:faulted_cube
+    python_name: napari_sos.plugin._samples:faulted_cube
   - id: napari-sos.sample_crossing_events
     title: Crossing events (2D)
-    python_name: napari_sos.plugin.samples:crossing_events
+    python_name: napari_sos.plugin._samples:crossing_events
   - id: napari-sos.sample_rings
     title: Rings (2D)
-    python_name: napari_sos.plugin.samples:rings
+    python_name: napari_sos.plugin._samples:rings
   - id: napari-sos.sample_pinch_out
     title: Pinch-out (2D)
-    python_name: napari_sos.plugin.samples:pinch_out
+    python_name: napari_sos.plugin._samples:pinch_out
   - id: napari-sos.sample_salt_section
     title: Salt body (2D)
-    python_name: napari_sos.plugin.samples:salt_section
+    python_name: napari_sos.plugin._samples:salt_section
   - id: napari-sos.sample_salt_cube
     title: Salt body (3D)
-    python_name: napari_sos.plugin.samples:salt_cube
+    python_name: napari_sos.plugin._samples:salt_cube
   - id: napari-sos.sample_shifted_gather
     title: Gather with shifted traces (2D)
-    python_name: napari_sos.plugin.samples:shifted_gather
+    python_name: napari_sos.plugin._samples:shifted_gather
   - id: napari-sos.sample_prestack_line
     title: Prestack line (3D)
-    python_name: napari_sos.plugin.samples:prestack_line
+    python_name: napari_sos.plugin._samples:prestack_line
   - id: napari-sos.sample_wells
     title: Section with wells (2D)
-    python_name: napari_sos.plugin.samples:wells
+    python_name: napari_sos.plugin._samples:wells
   - id: napari-sos.read
     title: Read seismic
-    python_name: napari_sos.plugin.reader:get_reader
+    python_name: napari_sos.plugin._reader:get_reader
   - id: napari-sos.write_image
     title: Write image as seismic
-    python_name: napari_sos.plugin.writer:write_layer
+    python_name: napari_sos.plugin._writer:write_layer
   - id: napari-sos.write_labels
     title: Write labels as seismic
-    python_name: napari_sos.plugin.writer:write_layer
+    python_name: napari_sos.plugin._writer:write_layer
   readers:
   - command: napari-sos.read
     filename_patterns:

@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from napari_sos.plugin.display import why_no_window
+from napari_sos.plugin._display import why_no_window
 
 _why_no_window = cache(why_no_window)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from napari_sos.plugin.open_widget import OpenSeismic
+from napari_sos.plugin._open_widget import OpenSeismic
 from tests.io.files import card, cube, placed, segy
 
 pytestmark = pytest.mark.viewer

@@ -4,7 +4,7 @@ from numpy.testing import assert_array_equal
 
 import napari_sos as sos
 from napari_sos.io import _lazy
-from napari_sos.plugin.reader import get_reader
+from napari_sos.plugin._reader import get_reader
 from tests.io.files import cube, placed, segy
 
 DATA = cube()

@@ -1,1 +1,1 @@
-from .session import run as run
+from ._session import run as run

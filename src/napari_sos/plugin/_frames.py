@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._operations._model import Operation
-from .source import Source
+from ._source import Source
 
 Frame = tuple[int, ...]
 

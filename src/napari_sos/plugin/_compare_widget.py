@@ -13,12 +13,12 @@ from napari.components import ViewerModel
 from .._operations._model import Plot
 from ..core._progress import Progress
 from ..core._trace_spectra import spectra_db
-from . import colours, stack
-from .background import Background
-from .panel import LayerMenu, Panel, import_plotting, labelled, lasting, text
-from .record import record_of
-from .request import grey
-from .source import Box, Source, transformed
+from . import _colours, _stack
+from ._background import Background
+from ._panel import LayerMenu, Panel, import_plotting, labelled, lasting, text
+from ._record import record_of
+from ._request import grey
+from ._source import Box, Source, transformed
 
 _BEFORE, _AFTER, _REMOVED = "Before", "After", "Removed"
 _NAME = "comparison"
@@ -57,7 +57,7 @@ class Compare(Panel):
             self.status,
         )
         self._slices: _Slices | None = None
-        self._layer = stack.Slots(self.viewer, temporary=True, on_top=True)
+        self._layer = _stack.Slots(self.viewer, temporary=True, on_top=True)
         self._reads = Background(self.native)
         self._soon = self.later(self._read, 20)
         self._stop_following = lambda: None
@@ -148,7 +148,7 @@ class Compare(Panel):
         left = _AFTER if right == _BEFORE else _BEFORE
         own = Source.of(self.before.value).colours
         limits = own["contrast_limits"]
-        middle = np.mean(limits) - np.mean(colours.about_zero(limits))
+        middle = np.mean(limits) - np.mean(_colours.about_zero(limits))
         picture = slices.pictures[right] + np.float32(middle if right == _REMOVED else 0)
         size = picture.shape[slices.across]
         split = round(size * self.wipe.value / 100)

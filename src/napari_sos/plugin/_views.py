@@ -8,8 +8,8 @@ import numpy as np
 from napari.components import ViewerModel
 from napari.layers import Layer
 
-from .source import Source
-from .volumes import LayerData
+from ._source import Source
+from ._volumes import LayerData
 
 INLINE, CROSSLINE, TIME, GATHER = "Inline", "Crossline", "Time", "Gather"
 

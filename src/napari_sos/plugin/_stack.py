@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from napari.components import ViewerModel
 from napari.layers import Image, Layer, Vectors
 
-from .vectors import follow_view
-from .volumes import LayerData
+from ._vectors import follow_view
+from ._volumes import LayerData
 
 TEMPORARY = "napari_sos_temporary"
 """The key in a layer's metadata that marks a widget's own passing picture, such as a preview."""

@@ -18,9 +18,9 @@ from .. import blocks
 from .._operations import catalogue
 from .._operations._common import REMOVED
 from .._operations._model import Look, Operation, Wells
-from .looks import IMAGES
-from .record import Origin, Record
-from .source import Source
+from ._looks import IMAGES
+from ._record import Origin, Record
+from ._source import Source
 
 _WRITABLE = (".sgy", ".segy", ".su", ".rsf", ".npy", ".zarr")
 
@@ -66,7 +66,7 @@ def _from_files(viewer: ViewerModel, record: Record) -> bool:
 
 
 def _has_file(viewer: ViewerModel, origin: Origin) -> bool:
-    """Whether `read` gives the layer's samples. Another reader, or the user, may have changed them."""
+    """Whether `read` gives the layer's samples, which another reader or the user may change."""
     from ..io.reading import read
 
     if origin.path is None:

@@ -21,12 +21,12 @@ from .._operations._model import (
     Points,
     Wells,
 )
-from .controls import Control, NumberControl, choice_control, flag_control
-from .frames import Frames
-from .layer_controls import DipControl, PointsControl, WellsControl, image_control
-from .panel import LayerMenu, Panel, labelled, lasting, text
-from .request import Request, suited_defaults
-from .source import Source
+from ._controls import Control, NumberControl, choice_control, flag_control
+from ._frames import Frames
+from ._layer_controls import DipControl, PointsControl, WellsControl, image_control
+from ._panel import LayerMenu, Panel, labelled, lasting, text
+from ._request import Request, suited_defaults
+from ._source import Source
 
 
 class Form:

@@ -16,18 +16,18 @@ from qtpy.QtWidgets import QApplication, QFileDialog
 from .._operations._model import Look, Operation, Wells
 from ..core._progress import Progress
 from ..io.horizons import write_horizon
-from . import export, stack
-from .background import Background
-from .computing import Outcome, TooLarge, compute, to_disk
-from .form import Form
-from .looks import HORIZON
-from .panel import Panel, button, import_plotting, row, text
-from .preview import NoPreview, Previewer
-from .record import Record, record_of
-from .request import Request
-from .source import Source
-from .volumes import VOLUME
-from .warming import warm
+from . import _export, _stack
+from ._background import Background
+from ._computing import Outcome, TooLarge, compute, to_disk
+from ._form import Form
+from ._looks import HORIZON
+from ._panel import Panel, button, import_plotting, row, text
+from ._preview import NoPreview, Previewer
+from ._record import Record, record_of
+from ._request import Request
+from ._source import Source
+from ._volumes import VOLUME
+from ._warming import warm
 
 Work = Callable[[Request, Progress], Outcome]
 
@@ -55,8 +55,8 @@ class OperationWidget(Panel):
         self._started = 0.0
         self._previewing = False
         self._previewer = Previewer()
-        self._preview_layers = stack.Slots(self.viewer, temporary=True)
-        self._refined = stack.Slots(self.viewer)
+        self._preview_layers = _stack.Slots(self.viewer, temporary=True)
+        self._refined = _stack.Slots(self.viewer)
         self._runs, self._previews = Background(self.native), Background(self.native)
         self._soon = self.later(self._update, _SETTLE_MS)
         self._tidy_soon = self.later(self.tidy)  # not while napari is still removing a layer
@@ -132,12 +132,12 @@ class OperationWidget(Panel):
         self.python_button = button(
             "Copy as Python",
             "Copy the script that made the selected result, or that runs these settings.",
-            partial(self.copy, export.as_python),
+            partial(self.copy, _export.as_python),
         )
         self.command_button = button(
             "Copy as command",
             "Copy the shell command that made the selected result, or that runs these settings.",
-            partial(self.copy, export.as_command),
+            partial(self.copy, _export.as_command),
         )
         self.save_button = button("Save horizon…", "Write it as a table.", self.save_horizon)
         self._progress_row = row(self.bar, self.cancel_button)
@@ -272,8 +272,8 @@ class OperationWidget(Panel):
         if self.form.picks:
             self.results = self._refined.fill(outcome.layers)
         elif outcome.layers:
-            self.results = stack.add(self.viewer, outcome.layers)
-            stack.select(self.viewer, self.results[:1])
+            self.results = _stack.add(self.viewer, outcome.layers)
+            _stack.select(self.viewer, self.results[:1])
         self.plot(outcome.plots)
         done = f"Done in {time.perf_counter() - self._started:.1f} s."
         self.say(_LAZY if outcome.lazy else done)

@@ -11,12 +11,12 @@ from napari.components import ViewerModel
 
 from .._operations._model import Number
 from ..io.volume import Volume, numbers
-from . import colours, stack, views
-from .background import Background
-from .controls import NumberControl
-from .panel import LayerMenu, Panel, button, labelled, lasting, row, shrinkable
-from .source import Source
-from .volumes import LayerData
+from . import _colours, _stack, _views
+from ._background import Background
+from ._controls import NumberControl
+from ._panel import LayerMenu, Panel, button, labelled, lasting, row, shrinkable
+from ._source import Source
+from ._volumes import LayerData
 
 _EXAGGERATION = Number(
     "exaggeration",
@@ -36,10 +36,10 @@ _CLIP = Number(
     unit="percentile",
 )
 _FACES = {
-    views.INLINE: "Step through the inlines, with time running down.",
-    views.CROSSLINE: "Step through the crosslines, with time running down.",
-    views.TIME: "Step through the time slices, in map view.",
-    views.GATHER: "Step through the gathers, with time running down.",
+    _views.INLINE: "Step through the inlines, with time running down.",
+    _views.CROSSLINE: "Step through the crosslines, with time running down.",
+    _views.TIME: "Step through the time slices, in map view.",
+    _views.GATHER: "Step through the gathers, with time running down.",
 }
 
 
@@ -56,7 +56,7 @@ class SeismicViews(Panel):
         self._rows = [labelled("", slider) for slider in self.sliders]
         self.exaggeration = NumberControl(_EXAGGERATION, 1)
         self.clip = NumberControl(_CLIP, 99)
-        self.colours = shrinkable(ComboBox(choices=list(colours.SEISMIC)))
+        self.colours = shrinkable(ComboBox(choices=list(_colours.SEISMIC)))
         self.rows_are_time = CheckBox(
             text="Time is the last axis but one",
             tooltip="As in a picture of a section. Otherwise the filters take time to be the last.",
@@ -65,7 +65,7 @@ class SeismicViews(Panel):
         self.add(self.exaggeration, labelled("Colours", self.colours), self.clip)
         self.add(self.rows_are_time, self.status)
 
-        self._slices = stack.Slots(self.viewer, temporary=True)
+        self._slices = _stack.Slots(self.viewer, temporary=True)
         self._hidden: list[layers.Layer] = []
         self._reads = Background(self.native)
         self._reads.returned.connect(self._show_slices)
@@ -90,7 +90,7 @@ class SeismicViews(Panel):
     def face(self, view: str) -> None:
         self.three.value = False
         if source := self._source:
-            views.face(self.viewer, source, view)
+            _views.face(self.viewer, source, view)
 
     def shut(self) -> None:
         self.three.value = False
@@ -104,8 +104,8 @@ class SeismicViews(Panel):
         source = self._source
         cube = source is not None and len(source.shape) > 2 and not source.rgb
         for name, each in self.faces.items():
-            each.enabled = source is not None and name in views.available(source)
-        self.faces[views.GATHER].visible = self.faces[views.GATHER].enabled
+            each.enabled = source is not None and name in _views.available(source)
+        self.faces[_views.GATHER].visible = self.faces[_views.GATHER].enabled
         self.three.enabled = cube
         for each in self._rows:
             each.visible = cube
@@ -115,7 +115,7 @@ class SeismicViews(Panel):
             self.rows_are_time.visible = source.volume is None
             with self.rows_are_time.changed.blocked(), self.exaggeration.changed.blocked():
                 self.rows_are_time.value = source.seismic
-                self.exaggeration.value = views.exaggeration(source)
+                self.exaggeration.value = _views.exaggeration(source)
             self._on_point()
 
     def _on_point(self) -> None:
@@ -124,7 +124,7 @@ class SeismicViews(Panel):
         index = source.nearest(self.viewer.dims.point)
         volume = source.volume or Volume(source.array[..., 0] if source.rgb else source.array)
         for axis, slider, line in zip(
-            views.cube_axes(source), self.sliders, self._rows, strict=True
+            _views.cube_axes(source), self.sliders, self._rows, strict=True
         ):
             with slider.changed.blocked():
                 slider.max, slider.value = source.shape[axis] - 1, index[axis]
@@ -134,11 +134,11 @@ class SeismicViews(Panel):
                 f"{value:g} {volume.unit}" if timed else f"{volume.axes[axis]} {value:.10g}"
             )
         if self.three.value:
-            self._reads.start(lambda _: views.three_slices(source, index))
+            self._reads.start(lambda _: _views.three_slices(source, index))
 
     def _go_to(self, position: int, index: int) -> None:
         if source := self._source:
-            views.go_to(self.viewer, source, views.cube_axes(source)[position], index)
+            _views.go_to(self.viewer, source, _views.cube_axes(source)[position], index)
 
     def _on_three(self, on: bool) -> None:
         viewer = self.viewer
@@ -147,12 +147,12 @@ class SeismicViews(Panel):
             self._hidden = [e for e in viewer.layers if isinstance(e, layers.Image) and e.visible]
             for layer in self._hidden:
                 layer.visible = False
-            views.face_cube(viewer, source)
+            _views.face_cube(viewer, source)
             self._on_point()
             return
         self._reads.cancel()
         self._slices.clear()
-        views.flatten(viewer)
+        _views.flatten(viewer)
         while self._hidden:
             self._hidden.pop().visible = True
         viewer.reset_view()
@@ -169,20 +169,20 @@ class SeismicViews(Panel):
 
     def _exaggerate(self) -> None:
         if (source := self._source) and self.exaggeration.value > 0:
-            factor = self.exaggeration.value / views.exaggeration(source)
+            factor = self.exaggeration.value / _views.exaggeration(source)
             if not np.isclose(factor, 1):
-                views.exaggerate(self.viewer, source, self.viewer.layers, factor)
+                _views.exaggerate(self.viewer, source, self.viewer.layers, factor)
                 self.viewer.fit_to_view()
 
     def _exaggerate_new(self) -> None:
         """A layer that is opened later is narrowed like the rest."""
-        if (source := self._source) and not np.isclose(factor := views.exaggeration(source), 1):
+        if (source := self._source) and not np.isclose(factor := _views.exaggeration(source), 1):
             plain = [
                 e
                 for e in self.viewer.layers
                 if np.allclose(e.affine.affine_matrix, np.eye(e.ndim + 1))
             ]
-            views.exaggerate(self.viewer, source, plain, factor)
+            _views.exaggerate(self.viewer, source, plain, factor)
 
     def _on_one_scale(self) -> list[layers.Image]:
         """The image, and the results and slices that share its contrast limits."""
@@ -193,13 +193,13 @@ class SeismicViews(Panel):
     def _clip(self) -> None:
         if source := self._source:
             percentile = min(max(self.clip.value, 51), 100)
-            limits = colours.contrast_limits(source.array, percentile=percentile)
+            limits = _colours.contrast_limits(source.array, percentile=percentile)
             for layer in self._on_one_scale():
                 layer.contrast_limits = limits
 
     def _recolour(self) -> None:
         for layer in self._on_one_scale():
-            layer.colormap = colours.SEISMIC[self.colours.value]
+            layer.colormap = _colours.SEISMIC[self.colours.value]
         if self.image.value is not None and sum(self.image.value.contrast_limits):
             self._clip()
 

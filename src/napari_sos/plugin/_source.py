@@ -12,7 +12,7 @@ from napari.layers import Labels, Layer
 from napari.utils.transforms import Affine
 
 from ..io.volume import Volume
-from .volumes import VOLUME, runs_down, swapped, transposed
+from ._volumes import VOLUME, runs_down, swapped, transposed
 
 Box = tuple[slice, ...]
 

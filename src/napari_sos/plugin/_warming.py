@@ -7,8 +7,8 @@ from typing import Any
 from napari.utils import resize_dask_cache
 
 from ..core._progress import Progress
-from .computing import Outcome
-from .request import Request
+from ._computing import Outcome
+from ._request import Request
 
 
 def warm(request: Request, outcome: Outcome, progress: Progress) -> None:

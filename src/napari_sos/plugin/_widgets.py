@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 
 from .._operations import catalogue
-from .operation_widget import OperationWidget
+from ._operation_widget import OperationWidget
 
 
 def __getattr__(name: str) -> type[OperationWidget]:

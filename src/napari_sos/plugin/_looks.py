@@ -11,13 +11,13 @@ import numpy as np
 from .._operations._common import REMOVED
 from .._operations._model import Look, View
 from ..io.volume import without_axis
-from . import colours, horizons
-from .frames import Frame, sliceable
-from .record import RECORD
-from .request import Request
-from .source import Box
-from .vectors import SETS
-from .volumes import VOLUME, LayerData
+from . import _colours, _horizons
+from ._frames import Frame, sliceable
+from ._record import RECORD
+from ._request import Request
+from ._source import Box
+from ._vectors import SETS
+from ._volumes import VOLUME, LayerData
 
 HORIZON = "horizon"
 """The key in a layer's metadata of a horizon's times, in samples."""
@@ -87,39 +87,39 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
         axis = frames.image_axes[dropped]
         start[axis], step[axis] = (source.shape[axis] - 1) / 2, source.shape[axis]
         volume = volume and without_axis(volume, axis)
-    if box is None:
-        array = frames.stack(values)
-    else:
-        array = np.expand_dims(*values.values(), frames.axes)
+    array = frames.stack(values) if box is None else np.expand_dims(*values.values(), frames.axes)
     attributes = source.placed(start, step) | {"metadata": {VOLUME: volume} if volume else {}}
     if shown.look is Look.LABELS:
         array = sliceable(array).astype(np.uint8) if array.dtype == bool else array
         return source.as_shown(array), attributes | {"opacity": 0.4}, "labels"
-    attributes |= {"rgb": shown.rgb} | _colours(request, shown, array)
+    attributes |= {"rgb": shown.rgb} | _colouring(request, shown, array)
     return source.as_shown(array), attributes, "image"
 
 
-def _colours(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
+def _colouring(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
     own = request.source.colours
     smooth = {"interpolation2d": own["interpolation2d"]}
     match shown.look:
         case Look.AMPLITUDE:
             limits = own["contrast_limits"]
             if shown.view.name == REMOVED.name:
-                limits = colours.about_zero(limits)
+                limits = _colours.about_zero(limits)
             same = {key: own[key] for key in ("colormap", "gamma")}
             return smooth | same | {"contrast_limits": limits}
         case Look.FRACTION:
             return smooth | {"contrast_limits": (0, 1)}
         case Look.OVERLAY:
-            return smooth | {"contrast_limits": (0, 1), "colormap": colours.OVERLAY}
+            return smooth | {"contrast_limits": (0, 1), "colormap": _colours.OVERLAY}
         case Look.CYCLIC:
-            return {"contrast_limits": (-180, 180), "colormap": colours.CYCLIC}
+            return {"contrast_limits": (-180, 180), "colormap": _colours.CYCLIC}
     if hasattr(array, "blocks"):  # computing one block is enough to choose a scale
         array = array.blocks[tuple(count // 2 for count in array.numblocks)].compute()
     signed = shown.look is Look.SIGNED
-    limits = colours.contrast_limits(array, symmetric=signed)
-    return smooth | {"contrast_limits": limits, "colormap": colours.SIGNED if signed else "viridis"}
+    limits = _colours.contrast_limits(array, symmetric=signed)
+    return smooth | {
+        "contrast_limits": limits,
+        "colormap": _colours.SIGNED if signed else "viridis",
+    }
 
 
 def _in_layer(request: Request, points: np.ndarray, frame: Frame) -> np.ndarray:
@@ -153,20 +153,20 @@ def _surfaces(request: Request, values: dict[Frame, Any], heights: bool = False)
     return [(data, {"colormap": "turbo" if heights else "plasma", "shading": "smooth"}, "surface")]
 
 
-def _horizons(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
+def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     """A path in a section. In a cube a surface, with labels that show it on every slice."""
     frames, source = request.frames, request.source
     blank = np.full_like(next(iter(values.values())), np.nan)
     times = frames.stack({frame: values.get(frame, blank)[..., None] for frame in frames})[..., 0]
     metadata = {HORIZON: times} | ({VOLUME: source.volume} if source.volume else {})
     if blank.ndim == 1:
-        paths = [_in_layer(request, p, f) for f, t in values.items() for p in horizons.paths(t)]
+        paths = [_in_layer(request, p, f) for f, t in values.items() for p in _horizons.paths(t)]
         width = max(source.shape[-2:]) / 300
         style = {"shape_type": "path", "edge_color": _INK, "edge_width": width, "opacity": 1}
         return [(paths, style | {"metadata": metadata, "ndim": len(source.shape)}, "shapes")]
-    marks = source.as_shown(horizons.marks(times, source.shape[-1]))
+    marks = source.as_shown(_horizons.marks(times, source.shape[-1]))
     style = {"colormap": {None: "transparent", 1: _INK}, "opacity": 1, "metadata": metadata}
-    meshes = _surfaces(request, {f: horizons.mesh(t) for f, t in values.items()}, heights=True)
+    meshes = _surfaces(request, {f: _horizons.mesh(t) for f, t in values.items()}, heights=True)
     more = {"name": " surface", "metadata": metadata}
     return [(marks, style, "labels"), *((data, own | more, kind) for data, own, kind in meshes)]
 
@@ -174,5 +174,5 @@ def _horizons(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
 _DRAWINGS: dict[Look, Any] = {
     Look.VECTORS: _vectors,
     Look.SURFACE: _surfaces,
-    Look.HORIZON: _horizons,
+    Look.HORIZON: _horizon,
 }

@@ -15,10 +15,10 @@ from .. import blocks
 from .._operations._model import Arguments, Look, Operation, Plot, Run, View
 from ..blocks._part import with_progress
 from ..core._progress import Progress, report, stages
-from .frames import Frame
-from .looks import IMAGES, Shown, layers_of
-from .request import Request, grey
-from .volumes import LayerData
+from ._frames import Frame
+from ._looks import IMAGES, Shown, layers_of
+from ._request import Request, grey
+from ._volumes import LayerData
 
 _ACROSS, _THROUGH = 512, 16  # a lazy result's blocks, along the axes in view and the others
 
@@ -169,7 +169,9 @@ def _check_memory(request: Request, call: blocks.Call) -> None:
     needed, free = call.memory + kept, blocks.available_memory()
     if needed <= free:
         return
-    amounts = f"This needs {blocks.format_size(needed)} of memory, with {blocks.format_size(free)} to spare."
+    amounts = "This needs {} of memory, with {} to spare.".format(
+        *map(blocks.format_size, (needed, free))
+    )
     if call.obstacle or not request.record.single:
         raise MemoryError(f"{amounts} {call.obstacle or 'As a dask array it would run by blocks.'}")
     raise TooLarge(f"{amounts} It can be run to disk, block by block.")

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..core import _dip_scenes, _gather_scenes, _salt_scenes, _synthetic
 from ..io.volume import Volume
-from . import readout
-from .volumes import LayerData, to_layer_data
+from . import _readout
+from ._volumes import LayerData, to_layer_data
 
 _INTERVAL_MS, _SPACING_M = 4.0, 6.25
 
@@ -84,5 +84,5 @@ def _layer(
         },
         spacing={axis: 25 if axis == "offset" else spacing for axis in lateral},
     )
-    readout.show_in_current_viewer()
+    _readout.show_in_current_viewer()
     return to_layer_data(volume, name)

@@ -13,10 +13,10 @@ from napari.components import ViewerModel
 
 from .._operations._model import Dip, Image, Number, Operation, Parameter, Points, View, Wells
 from ..io.wells import read_wells, wells_from_points
-from . import picks
-from .frames import Frame, Frames, sliceable
-from .record import Origin, Record
-from .source import Source
+from . import _picks
+from ._frames import Frame, Frames, sliceable
+from ._record import Origin, Record
+from ._source import Source
 
 COLUMN = "column"
 """The further argument of an operation on wells: the column or feature that has their values."""
@@ -119,7 +119,7 @@ class Request:
     def _take(self, parameter: Parameter | None, value: Any) -> tuple[Any, Any]:
         """An argument as it is used, and as it is recorded."""
         if isinstance(parameter, Points | Wells) and isinstance(value, layers.Points):
-            points = picks.positions(value, self.source)
+            points = _picks.positions(value, self.source)
             if isinstance(parameter, Wells):
                 features = {
                     name: column.to_numpy(copy=True) for name, column in value.features.items()
@@ -127,7 +127,7 @@ class Request:
                 return _Clicked(points, features), Origin.of(value)
             value = [tuple(point) for point in np.rint(points).astype(int).tolist()]
         elif isinstance(parameter, Dip) and isinstance(value, layers.Shapes):
-            value = picks.drawn_dip(value, self.source, self.frames.image_axes)
+            value = _picks.drawn_dip(value, self.source, self.frames.image_axes)
         elif isinstance(parameter, Image | Wells) and isinstance(
             value, layers.Image | layers.Labels
         ):

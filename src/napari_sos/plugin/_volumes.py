@@ -14,7 +14,7 @@ import numpy as np
 from napari.utils.transforms import Affine
 
 from ..io.volume import DEPTH_UNITS, Volume, numbers
-from .colours import contrast_limits
+from ._colours import contrast_limits
 
 LayerData = tuple[Any, dict[str, Any], str]
 
@@ -26,7 +26,7 @@ _SAMPLES_A_TRACE = 3  # how wide a trace is drawn where its spacing is unknown
 
 
 def to_layer_data(volume: Volume, name: str) -> LayerData:
-    """An image layer with time running down, in milliseconds against metres where they are known."""
+    """An image layer with time running down, in milliseconds and metres where they are known."""
     data, ndim = volume.data, len(volume.shape)
     vertical = "depth" if volume.unit in DEPTH_UNITS else "time"
     interval = volume.sample_interval

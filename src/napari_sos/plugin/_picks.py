@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer, Points, Shapes
 
-from .source import Source, transformed, world_matrix
+from ._source import Source, transformed, world_matrix
 
 
 def positions(layer: Points, source: Source) -> np.ndarray:

@@ -11,7 +11,7 @@ from napari.components import ViewerModel
 from napari.components.overlays import TextOverlay
 
 from ..io.volume import Volume, numbers
-from .volumes import VOLUME, runs_down, swapped
+from ._volumes import VOLUME, runs_down, swapped
 
 _OVERLAY = "napari_sos_readout"
 

@@ -10,7 +10,7 @@ from magicgui.widgets import CheckBox, ComboBox, Container, FloatSpinBox, LineEd
 
 from .._operations._model import Choice, Flag, Number, Parameter
 from ..blocks._flags import parse, spell
-from .panel import labelled, row, shrinkable, text
+from ._panel import labelled, row, shrinkable, text
 
 _ONE, _SEVERAL = "number", "several"
 _LOG_STEPS = 120

@@ -1,4 +1,4 @@
-"""A magicgui control for each kind of parameter whose value is a layer: chosen, clicked or drawn."""
+"""A control for each kind of parameter whose value is a layer: chosen, clicked or drawn."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from napari import layers
 
 from .._operations._model import Dip, Image, Parameter, Points, Wells
 from ..blocks._flags import parse
-from .controls import Control, Single
-from .panel import LayerMenu, Panel, button, labelled, lasting
-from .record import record_of
-from .request import COLUMN
-from .source import Source
+from ._controls import Control, Single
+from ._panel import LayerMenu, Panel, button, labelled, lasting
+from ._record import record_of
+from ._request import COLUMN
+from ._source import Source
 
 _COLOURS = ("#00e5ff", "#ff3d71")
 

@@ -11,9 +11,9 @@ from napari.layers import Layer
 
 from .._operations import catalogue
 from .._operations._model import Image, Operation, Plot, Points
-from . import stack
-from .computing import TooLarge, compute, to_disk
-from .request import Request
+from . import _stack
+from ._computing import TooLarge, compute, to_disk
+from ._request import Request
 
 
 class _Layers(list[Layer]):
@@ -79,10 +79,10 @@ def run(
         outcome = compute(request) if to is None else to_disk(request, to, None)
     except TooLarge as error:
         raise MemoryError(f"{error} Give a file as to=.") from None
-    layers = _Layers(stack.add(viewer, outcome.layers))
+    layers = _Layers(_stack.add(viewer, outcome.layers))
     layers.plots = outcome.plots
     if layers:
-        stack.select(viewer, layers[:1])
+        _stack.select(viewer, layers[:1])
     return layers
 
 

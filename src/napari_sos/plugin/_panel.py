@@ -23,8 +23,8 @@ from qtpy.QtWidgets import (
 )
 
 from .._operations._model import Plot
-from . import readout
-from .stack import TEMPORARY
+from . import _readout
+from ._stack import TEMPORARY
 
 USER_ERRORS = (ValueError, OSError, MemoryError)
 _WIDTH, _LABEL_WIDTH = 300, 96
@@ -74,7 +74,7 @@ class Panel(Container):
         self.native.installEventFilter(self._watcher)
         links = self._links
         self.native.destroyed.connect(lambda *_: _unlink(links))
-        readout.show(self.viewer)
+        _readout.show(self.viewer)
 
     def add(self, *widgets: Any) -> None:
         """Append magicgui's or Qt's widgets to the column."""
@@ -125,7 +125,7 @@ class Panel(Container):
     def plot(self, plots: Mapping[str, Plot]) -> None:
         """Show plots, by title, at the foot of the column."""
         if plots and self.canvas is None:
-            from .plots import PlotCanvas
+            from ._plots import PlotCanvas
 
             self.canvas = PlotCanvas()
             self.add(self.canvas)

@@ -13,7 +13,7 @@ from napari.layers import Layer
 from .._operations import catalogue
 from .._operations._model import Look
 from ..io.volume import Volume
-from .volumes import VOLUME
+from ._volumes import VOLUME
 
 RECORD = "napari_sos"
 

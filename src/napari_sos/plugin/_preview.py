@@ -11,10 +11,10 @@ import numpy as np
 from .. import blocks
 from ..blocks._boxes import padded, volume, within, without
 from ..core._progress import Progress, stages
-from .computing import Outcome, call_whole, channels, look_of, make, merged, outcome
-from .looks import IMAGES, Shown
-from .request import Request
-from .source import Box
+from ._computing import Outcome, call_whole, channels, look_of, make, merged, outcome
+from ._looks import IMAGES, Shown
+from ._request import Request
+from ._source import Box
 
 _MOST_SAMPLES = 12_000_000
 _MOST_WITHOUT_BLOCKS = 4_000_000
@@ -116,7 +116,7 @@ class Previewer:
     def _slab(
         self, request: Request, channel: int, call: blocks.Call, box: Box, progress: Progress
     ) -> _Slab:
-        """All of a modest image, so that it serves every slice. Of a large one, what `box` needs."""
+        """All of a modest image, to serve every slice. Of a large one, what `box` needs."""
         operation, whole = request.operation, tuple(slice(0, size) for size in call.shape)
         small = call.obstacle or volume(whole) <= _MOST_SAMPLES
         needed = whole if small else padded(box, _halo(request, call), call.shape)

@@ -1,4 +1,4 @@
-"""``python -m napari_sos.plugin.demo``: filter a sample, and show it in napari or in demo.png."""
+"""``python -m napari_sos.plugin._demo``: filter a sample, and show it in napari or in demo.png."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ import numpy as np
 from napari.components import ViewerModel
 from napari.layers import Layer
 
-from . import samples
-from .display import why_no_window
-from .session import run
+from . import _samples
+from ._display import why_no_window
+from ._session import run
 
 
 def fill(viewer: ViewerModel) -> dict[str, Layer]:
     """Add a noisy section, its semblance and its smoothed form."""
-    [(data, attributes, kind)] = samples.faulted_section()
+    [(data, attributes, kind)] = _samples.faulted_section()
     section = viewer.add_layer(Layer.create(data, attributes, kind))
     [semblance] = run(viewer, "semblance", section)
     [smoothed] = run(viewer, "smooth", section, half_width=10)

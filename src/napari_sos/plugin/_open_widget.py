@@ -17,9 +17,9 @@ from ..io._inspection import TraceMap, leading_text, trace_map, varying_fields
 from ..io._overrides import OVERRIDES, Options, Override, checked
 from ..io.reading import open_volume
 from ..io.volume import Finding, Volume
-from .background import Background
-from .panel import Panel, button, shrinkable
-from .volumes import VOLUME, LayerData, to_layer_data
+from ._background import Background
+from ._panel import Panel, button, shrinkable
+from ._volumes import VOLUME, LayerData, to_layer_data
 
 _FILES = "Seismic (*.sgy *.segy *.seg *.su *.rsf *.H *.HH *.SGY *.SEGY *.SU);;All files (*)"
 _DETECT = "detect"
