@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from napari_sos.core._bars import median_network
+from napari_sos.core import _bars
 from napari_sos.core._salt_scenes import pinch_out
 from napari_sos.core._threads import limit_threads
 from napari_sos.core.homogeneity import mh_ratio, mh_smooth
@@ -33,7 +33,7 @@ def by_definition(image, length, masks):
 
 @pytest.mark.parametrize("holes", [False, True])
 @pytest.mark.parametrize("length", [3, 5, 7, 11, 41])
-@pytest.mark.parametrize(("shape", "masks"), [((13, 19), 4), ((4, 6, 11), 9), ((6, 5, 9), 13)])
+@pytest.mark.parametrize(("shape", "masks"), [((13, 27), 4), ((3, 6, 19), 9), ((6, 5, 19), 13)])
 def test_equals_its_definition(rng, shape, masks, length, holes):
     image = rng.standard_normal(shape, np.float32)
     if holes:
@@ -46,6 +46,14 @@ def test_equals_its_definition(rng, shape, masks, length, holes):
         np.testing.assert_allclose(hybrid, np.where(ratio > threshold, box, median), atol=1e-6)
 
 
+@pytest.mark.parametrize("shape", [(70, 30), (43, 8, 30), (1, 90)])
+def test_slabs_join(rng, monkeypatch, shape):
+    image = np.where(rng.random(shape) < 0.01, np.nan, rng.standard_normal(shape))
+    whole = mh_smooth(image, threshold=0.3)
+    monkeypatch.setattr(_bars, "_SAMPLES_A_SLAB", 1)
+    np.testing.assert_array_equal(mh_smooth(image, threshold=0.3), whole)
+
+
 def test_nine_bars_by_default(rng):
     image = rng.standard_normal((6, 7, 8))
     np.testing.assert_array_equal(mh_smooth(image), mh_smooth(image, 5, masks=9))
@@ -55,7 +63,7 @@ def test_nine_bars_by_default(rng):
 def test_network_finds_the_middle_of_every_sequence_of_zeros_and_ones(count):
     values = np.array(list(itertools.product((0, 1), repeat=count)))
     expected = np.sort(values)
-    for pair in median_network(count):
+    for pair in _bars.median_network(count):
         values[:, pair] = np.sort(values[:, pair])
     middle = slice(count // 2 - 1, count // 2 + 1)
     np.testing.assert_array_equal(values[:, middle], expected[:, middle])

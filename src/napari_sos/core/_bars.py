@@ -8,14 +8,27 @@ import numpy as np
 
 from ._jit import inlined, kernel
 from ._progress import Progress, report
-from ._simd import LANES, Vector, if_less, load, maximum, minimum, splat, sqrt, store, store_upto
-from ._threads import run_all, split
+from ._simd import (
+    LANES,
+    Vector,
+    if_less,
+    load,
+    load_upto,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+    store,
+    store_upto,
+    total,
+)
+from ._threads import run_all, thread_count
 from ._types import Floats, Mask
 
-# Data lie within -1..1, so any value above _LIMIT marks a sample that is not there.
-_LIMIT = 2.0
-_ABSENT = 4.0
-_SAMPLES_A_STEP = 2**21
+# Data lie within -1..1, so a sample or a variance above _LIMIT shows that a sample is not there.
+_LIMIT = 2.0 * LANES
+_ABSENT = 1e9
+_SAMPLES_A_SLAB = 2**19
 
 
 def directions(ndim: int, most_axes: int) -> np.ndarray:
@@ -27,32 +40,49 @@ def directions(ndim: int, most_axes: int) -> np.ndarray:
 
 
 def scan_bars(
-    data: Floats, live: Mask | None, steps: np.ndarray, half: int, progress: Progress | None
-) -> tuple[Floats, Floats]:
-    """The median of the bar of least variance, and least over greatest deviation (NaN for 0/0)."""
+    data: Floats,
+    live: Mask | None,
+    steps: np.ndarray,
+    half: int,
+    threshold: float | None,
+    out: Floats,
+    progress: Progress | None,
+) -> None:
+    """Write the median of the bar of least variance, except where the ratio exceeds `threshold`.
+
+    The ratio is of least to greatest deviation, and NaN for 0/0. Without a threshold, it is what
+    is written.
+    """
     pads = np.minimum(half, np.array(data.shape) - 1)
     reach = np.where(steps != 0, pads, half).min(axis=1)
-    shape = data.shape + 2 * pads
+    network = median_network(2 * int(reach.max()) + 1)
+    thickness = max(_SAMPLES_A_SLAB // data[0].size, 2 * pads[0], 1)
+
+    def scan(first: int) -> None:
+        part = out[first : first + thickness]
+        flat, strides = _padded(data, live, first, len(part), pads)
+        starts = (np.indices((*part.shape[:-1], 1)).reshape(part.ndim, -1).T + pads) @ strides
+        limit = -1.0 if threshold is None else threshold
+        _scan(flat, starts, steps @ strides, reach, network, limit, part.reshape(len(starts), -1))
+
+    slabs, together = range(0, len(data), thickness), 4 * thread_count()
+    for done in range(0, len(slabs), together):
+        run_all(scan, slabs[done : done + together])
+        report(progress, min((done + together) / len(slabs), 1))
+
+
+def _padded(
+    data: Floats, live: Mask | None, first: int, count: int, pads: np.ndarray
+) -> tuple[Floats, np.ndarray]:
+    """`count` slices from `first` on with `pads` all round, flattened, and their strides."""
+    shape = (count, *data.shape[1:]) + 2 * pads
     flat = np.full(shape.prod() + LANES, _ABSENT, np.float32)
     padded = flat[:-LANES].reshape(shape)
-    inner = tuple(slice(pad, pad + n) for pad, n in zip(pads, data.shape, strict=True))
-    np.copyto(padded[inner], data, where=True if live is None else live)
-
-    strides = np.array(padded.strides) // flat.itemsize
-    starts = (np.indices((*data.shape[:-1], 1)).reshape(data.ndim, -1).T + pads) @ strides
-    bars = (steps @ strides, reach, median_network(2 * int(reach.max()) + 1))
-    median = np.empty((len(starts), data.shape[-1]), np.float32)
-    ratio = np.empty_like(median)
-
-    def scan(span: slice) -> None:
-        _scan(flat, starts[span], *bars, median[span], ratio[span])
-
-    rows = max(1, _SAMPLES_A_STEP // data.shape[-1])
-    for first in range(0, len(starts), rows):
-        count = min(rows, len(starts) - first)
-        run_all(scan, [slice(first + a, first + b) for a, b in split(count)])
-        report(progress, (first + count) / len(starts))
-    return median.reshape(data.shape), ratio.reshape(data.shape)
+    source = slice(max(first - pads[0], 0), first + count + pads[0])
+    corner = (source.start - first + pads[0], *pads[1:])
+    inner = tuple(slice(i, i + n) for i, n in zip(corner, data[source].shape, strict=True))
+    np.copyto(padded[inner], data[source], where=True if live is None else live[source])
+    return flat, np.array(padded.strides) // flat.itemsize
 
 
 def median_network(count: int) -> np.ndarray:
@@ -76,24 +106,58 @@ def median_network(count: int) -> np.ndarray:
 
 
 @inlined
-def _variance(flat: Floats, at: int, stride: int, reach: int) -> Vector:
+def _variance(flat: Floats, at: int, stride: int, reach: int, gaps: bool) -> Vector:
     """Taken about the centre sample, so that a constant bar gives exactly 0."""
-    centre, count, total, squares = load(flat, at), splat(1), splat(0), splat(0)
+    centre, count, sums, squares = load(flat, at), splat(2 * reach + 1), splat(0), splat(0)
     for k in range(1, reach + 1):
         before, after = load(flat, at - k * stride), load(flat, at + k * stride)
-        a = if_less(before, _LIMIT, before - centre, 0)
-        b = if_less(after, _LIMIT, after - centre, 0)
-        count += if_less(before, _LIMIT, 1, 0) + if_less(after, _LIMIT, 1, 0)
-        total += a + b
+        a, b = before - centre, after - centre
+        if gaps:
+            a, b = if_less(before, _LIMIT, a, 0), if_less(after, _LIMIT, b, 0)
+            count -= if_less(before, _LIMIT, 0, 1) + if_less(after, _LIMIT, 0, 1)
+        sums += a + b
         squares += a * a + b * b
-    return maximum(count * squares - total * total, 0) / (count * count)
+    return maximum(count * squares - sums * sums, 0) / (count * count)
 
 
 @inlined
-def _median(values: Floats, count: int, network: np.ndarray) -> Vector:
+def _compare_bars(
+    flat: Floats, at: int, strides: np.ndarray, reach: np.ndarray, gaps: bool
+) -> tuple[Vector, Vector, Vector]:
+    """The least variance, the greatest, and the bar with the least."""
+    least, greatest, best = splat(np.inf), splat(0), splat(0)
+    for bar in range(len(strides)):
+        variance = _variance(flat, at, strides[bar], reach[bar], gaps)
+        best = if_less(variance, least, bar, best)
+        least, greatest = minimum(least, variance), maximum(greatest, variance)
+    return least, greatest, best
+
+
+@inlined
+def _gather(
+    flat: Floats, at: int, strides: np.ndarray, reach: np.ndarray, best: Vector, values: Floats
+) -> None:
+    """Each lane's samples along its own bar."""
+    half = len(values) // LANES // 2
+    store(values, 0, load(flat, at))
+    for k in range(1, half + 1):
+        before = after = splat(_ABSENT)
+        for bar in range(len(strides)):
+            if k <= reach[bar]:
+                before = if_less(best, bar, before, load(flat, at - k * strides[bar]))
+                after = if_less(best, bar, after, load(flat, at + k * strides[bar]))
+            else:
+                before = if_less(best, bar, before, _ABSENT)
+                after = if_less(best, bar, after, _ABSENT)
+        store(values, (2 * k - 1) * LANES, before)
+        store(values, 2 * k * LANES, after)
+
+
+@inlined
+def _median(values: Floats, network: np.ndarray, gaps: bool) -> Vector:
     """Absent values go in turn above and below all others, which leaves the median in place."""
-    filler = splat(_ABSENT)
-    for k in range(count):
+    count, filler = len(values) // LANES, splat(_ABSENT)
+    for k in range(count if gaps else 0):
         value = load(values, k * LANES)
         store(values, k * LANES, if_less(value, _LIMIT, value, filler))
         filler = if_less(value, _LIMIT, filler, -filler)
@@ -114,25 +178,23 @@ def _scan(
     strides: np.ndarray,
     reach: np.ndarray,
     network: np.ndarray,
-    median: Floats,
-    ratio: Floats,
+    threshold: float,
+    out: Floats,
 ) -> None:
-    length, half = median.shape[1], reach.max()
-    values = np.empty((2 * half + 1) * LANES, np.float32)
+    """A negative threshold asks for the ratio."""
+    length = out.shape[1]
+    values = np.empty((2 * reach.max() + 1) * LANES, np.float32)
     for row in range(len(starts)):
         for k in range(0, length, LANES):
-            at = starts[row] + k
-            least, greatest, best = splat(np.inf), splat(0), splat(0)
-            for bar in range(len(strides)):
-                variance = _variance(flat, at, strides[bar], reach[bar])
-                best = if_less(variance, least, bar, best)
-                least, greatest = minimum(least, variance), maximum(greatest, variance)
-            for step in range(-half, half + 1):
-                value = splat(_ABSENT)
-                for bar in range(len(strides)):
-                    inside = abs(step) <= reach[bar]
-                    sample = load(flat, at + step * strides[bar]) if inside else splat(_ABSENT)
-                    value = if_less(best, bar, value, sample)
-                store(values, (step + half) * LANES, value)
-            store_upto(median, row * length + k, _median(values, 2 * half + 1, network), length - k)
-            store_upto(ratio, row * length + k, sqrt(least / greatest), length - k)
+            at, place, left = starts[row] + k, row * length + k, length - k
+            # Gaps are rare, so it pays to assume none and start again on meeting one.
+            least, greatest, best = _compare_bars(flat, at, strides, reach, False)
+            gaps = total(greatest) > _LIMIT
+            if gaps:
+                least, greatest, best = _compare_bars(flat, at, strides, reach, True)
+            result = sqrt(least / greatest)
+            if threshold >= 0:
+                _gather(flat, at, strides, reach, best, values)
+                median = _median(values, network, gaps)
+                result = if_less(threshold, result, load_upto(out, place, left), median)
+            store_upto(out, place, result, left)

@@ -80,13 +80,13 @@ def mh_smooth(
     if threshold is not None:
         threshold = _checks.number("threshold", threshold, 0, 1)
     field, steps, half = _checked(image, length, masks, mute)
-    scanning, boxing = stages(progress, 3, threshold is not None)
-    result, ratio = scan_bars(field.data, field.live, steps, half, scanning)
-    if threshold is not None:
-        featureless = ratio > threshold
-        del ratio
-        result = np.where(featureless, _box_mean(field, half), result)
-        boxing(1)
+    boxing, scanning = stages(progress, threshold is not None, 4)
+    if threshold is None:
+        threshold, result = np.inf, np.empty_like(field.data)
+    else:
+        result = _box_mean(field, half)
+    boxing(1)
+    scan_bars(field.data, field.live, steps, half, threshold, result, scanning)
     return field.amplitudes(result)
 
 
@@ -125,7 +125,8 @@ def mh_ratio(
     array([1., 1., 0., 0., 1., 1.], dtype=float32)
     """
     field, steps, half = _checked(image, length, masks, mute)
-    _, ratio = scan_bars(field.data, field.live, steps, half, progress)
+    ratio = np.empty_like(field.data)
+    scan_bars(field.data, field.live, steps, half, None, ratio, progress)
     return field.attribute(np.fmin(ratio, 1, out=ratio))
 
 
