@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy import ndimage
 
 from ._jit import bare_kernel, inlined, kernel
 from ._progress import Progress, report
@@ -20,8 +21,10 @@ from ._warping import mean_misfit, warp, without_jumps
 
 _STEPS = 36
 """Trial ages in one period of the image."""
-_C = np.array([0.3, 1, 1.0])
-_MEMORY = 0.98
+_POOR_FIT = 0.3
+_MOST_GAIN = 4.0
+"""Where traces fit their references better than `_POOR_FIT`, a misfit counts up to so much more."""
+_MEMORY = 0.99
 """The share of the reference that passes from a trace to the next."""
 
 
@@ -46,9 +49,9 @@ def ages(
     # Two fronts, each with two traces a row: sums and weights, for ages from -samples on.
     bins = math.ceil(3 * samples * density) if reach else 0
     references = np.zeros((2, rows, 2, 2, bins), np.float32)
-    misfits = np.full((rows, columns), 0.1)
+    misfits = np.full((rows, columns), _POOR_FIT)
     evidence = age[None] if evidence is None else evidence
-    arguments = start, slopes, evidence, age, references, misfits, density, reach, _C
+    arguments = start, slopes, evidence, age, references, misfits, density, reach
 
     row, column = np.indices((rows, columns)).reshape(2, -1)
     distance = abs(row - start[0]) + abs(column - start[1])
@@ -59,6 +62,9 @@ def ages(
         fronts = [order[done + first : done + last] for first, last in split(count, 8)]
         run_all(lambda front: _advance(front, *arguments), fronts)
         done += count
+    if reach:  # a jump that only a trace or two have taken is false
+        for size in ((1, 5, 1), (5, 1, 1))[: 1 + (rows > 1)]:
+            age = ndimage.median_filter(age, size, mode="nearest")
     report(progress, 1.0)
     return age
 
@@ -74,7 +80,6 @@ def _advance(
     misfits: np.ndarray,
     density: float,
     reach: int,
-    C,
 ) -> None:
     """Date the traces of a front, each from its one or two neighbours nearer to the start."""
     samples = age.shape[2]
@@ -102,7 +107,7 @@ def _advance(
             without_jumps(predicted, density, base)
             _means(reference, mean)
             trace, trust = evidence[0, i, j], evidence[1, i, j]
-            gain = min(max(C[0] / misfit, C[1]), C[2])
+            gain = min(max(_POOR_FIT / misfit, 1.0), _MOST_GAIN)
             warp(trace, trust, gain, mean, base, density, costs, predicted)
             own = mean_misfit(trace, trust, mean, predicted, density)
             misfits[i, j] = 0.9 * misfit + 0.1 * own

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 _END = 16
 """Samples at the end of a well whose mean difference from the others carries on beyond it."""
+_ORDER = 32
+"""Samples from which the next is predicted."""
+_WHITENING = 1e-3
 
 
 def completed(
@@ -14,15 +19,17 @@ def completed(
     """A (well, age) table at evenly spaced `ages`, from each well's own ages and values.
 
     In its gaps and beyond its ends, a well runs parallel to the profile that all have in common.
-    That profile follows its trend for `reach` above and below the wells, and is then constant.
+    That profile is predicted for `reach` above and below the wells, and is then constant.
     """
     step = ages[1] - ages[0]
     table = np.full((len(wells), len(ages)), np.nan)
     for row, (age, values) in zip(table, wells, strict=True):
         row[:] = _on_grid(age, values, ages, step)
     common = _common(table)
-    seen = np.flatnonzero(~np.isnan(table).all(0))
-    common += _trends(common, seen[0], seen[-1], reach[0] / step, reach[1] / step)
+    seen = ~np.isnan(table).all(0)
+    for way, distance in zip((-1, 1), reach, strict=True):
+        first, last = np.flatnonzero(seen[::way])[[0, -1]]
+        _continue(common[::way], first, last, distance / step, round(1 / step))
 
     index, end = np.arange(len(ages)), max(round(_END / step), 1)
     for row in table:
@@ -62,16 +69,31 @@ def _common(table: np.ndarray) -> np.ndarray:
     return np.append(0, np.cumsum(increments))
 
 
-def _trends(profile: np.ndarray, first: int, last: int, above: float, below: float) -> np.ndarray:
-    """The slope of each half of a profile, carried on for at most a quarter of its length."""
-    index = np.arange(len(profile))
-    half = (last - first) // 2
-    if half < 2:
-        return np.zeros(len(profile))
-    upper, lower = (
-        np.polyfit(index[part], profile[part], 1)[0]
-        for part in (slice(first, first + half + 1), slice(last - half, last + 1))
-    )
-    up = np.clip(first - index, 0, min(above, half / 2))
-    down = np.clip(index - last, 0, min(below, half / 2))
-    return lower * down - upper * up
+def _continue(profile: np.ndarray, first: int, last: int, reach: float, stride: int) -> None:
+    """Predict a profile beyond `last`, in place, for `reach` but at most half of its own length."""
+    # The very ends lie up to half a step beyond the wells.
+    logged = profile[last - 1 : first : -stride][::-1] if last > first else profile[:0]
+    count = min(math.ceil(reach / stride), len(logged) // 2)
+    if count > 0 and len(logged) >= 4:
+        beyond = np.cumsum(np.append(logged[-1], _predicted(np.diff(logged), count)))
+        tail = profile[last - 1 :]
+        tail[:] = np.interp(np.arange(len(tail)) / stride, np.arange(count + 1), beyond)
+
+
+def _predicted(series: np.ndarray, count: int) -> np.ndarray:
+    """The next values of a series by Burg's linear prediction, which dies away to their mean."""
+    mean = series.mean()
+    past = series - mean
+    forward, backward = past[1:], past[:-1]
+    floor = _WHITENING * (past @ past) + np.finfo(float).tiny
+    taps = np.ones(1)
+    for _ in range(min(_ORDER, len(series) // 3)):
+        reflection = -2 * (forward @ backward) / (forward @ forward + backward @ backward + floor)
+        taps = np.append(taps, 0) + reflection * np.append(0, taps[::-1])
+        forward, backward = (
+            (forward + reflection * backward)[1:],
+            (backward + reflection * forward)[:-1],
+        )
+    for _ in range(count):
+        past = np.append(past, -taps[1:] @ past[: -len(taps) : -1])
+    return mean + past[-count:]

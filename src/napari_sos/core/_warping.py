@@ -11,12 +11,12 @@ from ._jit import bare_kernel, kernel
 from ._types import Floats
 
 # Costs, in units of the misfit of one sample of an image with an RMS of 1 and a period of 9.
-_STRETCH = 1.2
+_STRETCH = 1.6
 """A step of stretching or squeezing."""
-_JUMP = 16.0
+_JUMP = 22.0
 """A fault. Making jumps cheaper where faults are likely lets false ones in."""
 _STRAY = 0.15
-_MOST_STRAY = 0.12
+_MOST_STRAY = 0.06
 """A sample's squared distance from the predicted age, and the most that this may cost."""
 _UNSEEN = 0.3
 """An age at which the reference has no value yet."""
@@ -76,11 +76,7 @@ def warp(
     for t in range(samples):
         centre = (age[t] - base[t]) * density
         # Lean towards the rest of the trace, so that a stretch that has gone astray can come back.
-        lean = (
-            min(max(usual - centre, -states / 3), states / 3)
-            if abs(usual - centre) > states / 3
-            else 0.0
-        )
+        lean = np.sign(usual - centre) * states / 3 if abs(usual - centre) > states / 3 else 0.0
         first[t] = round(centre + lean) - states // 2
         row = costs[t]
         shift = 0

@@ -48,8 +48,8 @@ def interpolate(
         The largest throw to look for, in samples. With 0, only the slopes are followed.
     extrapolate : bool
         Dips bring layers into the logged interval that no well has met. They continue the trend
-        of the wells, or if this is False take the nearest layer's value, which keeps the model
-        within the range of the wells.
+        and the rhythm of the wells by linear prediction, or if this is False take the nearest
+        layer's value, which keeps the model within the range of the wells.
     sigma : float or sequence of float
         The window in which slopes are estimated: see `structure_tensors`.
     mute : bool
@@ -119,7 +119,7 @@ def _blend(
 
     low, high = values[is_known].min(), values[is_known].max()
     if extrapolate:  # by a little, and not into the other sign
-        slack = (high - low) / 3
+        slack = (high - low) / 2
         low = max(low - slack, 0 if low >= 0 else -np.inf)
         high = min(high + slack, 0 if high <= 0 else np.inf)
     neighbours = _NEIGHBOURS if len(wells) > _MANY_WELLS else None
