@@ -115,7 +115,7 @@ class Diffusion:
         tolerance: float = TOLERANCE,
         progress: Progress | None = None,
     ) -> Floats:
-        """(I + alpha L)^-1 x, with an error of up to twice `tolerance` times x at any wavenumber."""
+        """(I + alpha L)^-1 x, to within twice `tolerance` times x at any wavenumber."""
         rows = self.window(_rows.pad(x), alpha, tolerance=tolerance, progress=progress)
         return _rows.unpad(rows, self.shape)
 
