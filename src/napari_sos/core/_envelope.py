@@ -6,7 +6,7 @@ import numpy as np
 
 from ._field import Field
 from ._fir import gaussian
-from ._types import Floats
+from ._types import Floats, Mask
 
 _FINE, _COARSE = 0.8, 8.0
 """The band that is kept, as the sigmas of two Gaussians."""
@@ -14,34 +14,43 @@ _CREST = 3.0
 """Extra weight on the amplitude, which puts a ridge on a reflection's main peak or trough."""
 
 
-def envelope(field: Field) -> Floats:
-    """``sqrt(3 f**2 + |grad f|**2 / k**2)`` over its median, for the band-passed image f.
+def band_pass(field: Field) -> Floats:
+    """The image without speckle and local mean.
 
-    With k the image's RMS wavenumber, ``|grad f| / k`` stands in for the Hilbert transform across
-    the reflection. The usual transform along time would miss a steep flank. Gaps up to four
-    samples wide are bridged, and the result is NaN further from the data.
+    Gaps up to four samples wide are bridged, and the result is NaN further from the data.
     """
     band, support = local_mean(field, _FINE)
     band -= local_mean(field, _COARSE)[0]
     if support is not None:
-        band[support < 0.01] = 0
-    slope = squared_gradient(band)
-    power = np.square(band, out=band)
+        band[support < 0.01] = np.nan
+    return band
+
+
+def envelope(band: Floats, live: Mask | None) -> Floats:
+    """``sqrt(3 f**2 + |grad f|**2 / k**2)`` over its median, for the band-passed image f.
+
+    With k the image's RMS wavenumber, ``|grad f| / k`` stands in for the Hilbert transform across
+    the reflection. The usual transform along time would miss a steep flank.
+    """
+    filled = band if live is None else np.nan_to_num(band)
+    slope, power = squared_gradient(filled), np.square(filled)
+    del filled
     slope *= np.float32(power.sum(dtype=float) / (slope.sum(dtype=float) or 1))
     power *= _CREST
     power += slope
+    del slope
     result = gaussian(np.sqrt(power, out=power), 0.5)
 
-    sample = result if field.live is None else result[field.live]
+    sample = result if live is None else result[live]
     if sample.size:
         sample = sample.ravel()[:: sample.size // 2**18 | 1]
         # A floor, so that rounding errors in a blank area are not taken for reflections.
-        floor = max(0.02 * float(sample.mean()), 1e-6 * float(np.abs(field.data).max()), 1e-30)
+        floor = max(0.02 * float(sample.mean()), 1e-6)
         typical = max(float(np.median(sample)), floor)
         np.maximum(result, floor, out=result)
         result /= typical
-    if support is not None:
-        result[support < 0.01] = np.nan
+    if live is not None:
+        result[np.isnan(band)] = np.nan
     return result
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ._fir import gaussian
 from ._types import Mask
+from ._wall import bounding_box
 
 _MOST_SAMPLES = 2**21
 """A larger body is meshed on a coarser grid, so that a viewer can still turn it."""
@@ -13,12 +14,11 @@ _MOST_SAMPLES = 2**21
 
 def body_surface(body: Mask) -> tuple[np.ndarray, np.ndarray] | None:
     """Vertices in samples and triangles of a closed mesh, or None unless there is a 3D body."""
-    from scipy import ndimage
     from skimage.measure import marching_cubes
 
     if body.ndim != 3 or not body.any():
         return None
-    (box,) = ndimage.find_objects(body.astype(np.uint8))
+    box = bounding_box(body)
     part = body[box]
     step = int(np.ceil(np.cbrt(np.count_nonzero(part) / _MOST_SAMPLES)))
     padded = np.pad(part, 2 * step).astype(np.float32)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._comparison import Indices
-from ._envelope import envelope, local_mean, squared_gradient
+from ._envelope import band_pass, envelope, local_mean, squared_gradient
 from ._field import Field
 from ._fir import gaussian
 from ._patches import Graph, paint, patches
@@ -24,6 +24,8 @@ _MOST_PATCHES = 20_000
 class Survey:
     """The patches of an image, and the texture of each."""
 
+    band: Floats
+    """The band-passed image, and 0 far from data."""
     labels: Indices
     graph: Graph
     centre: np.ndarray
@@ -59,7 +61,8 @@ def survey(field: Field, progress: Progress | None = None) -> Survey:
 
 def _survey(field: Field, progress: Progress | None) -> Survey:
     measuring, splitting, averaging, orienting = stages(progress, 2, 4, 2, 2)
-    bright = envelope(field)
+    band = band_pass(field)
+    bright = envelope(band, field.live)
     measuring(1)
     labels, graph = patches(bright)
     region = np.arange(len(graph.size), dtype=np.int32)
@@ -88,7 +91,8 @@ def _survey(field: Field, progress: Progress | None) -> Survey:
     del bright
     averaging(1)
     layering, fabric = _texture(field, at, orienting)
-    return Survey(labels, graph, centre, rim, brightness, surroundings, layering, fabric)
+    np.nan_to_num(band, copy=False)
+    return Survey(band, labels, graph, centre, rim, brightness, surroundings, layering, fabric)
 
 
 def _texture(

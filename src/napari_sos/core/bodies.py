@@ -8,14 +8,11 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._enclosure import Enclosure
 from ._field import Field, prepare
-from ._fir import gaussian
 from ._patches import paint
 from ._progress import Progress, report, stages
 from ._survey import survey
 from ._types import Mask
-
-_ROUNDING = 1.5
-"""The sigma that takes the patches' corners off a body."""
+from ._wall import settle_wall
 
 
 def select_body(
@@ -85,9 +82,7 @@ def select_body(
     ours = np.unique(found.labels[tuple(inside.T)])
     theirs = np.setdiff1d(found.labels[tuple(outside.T)], [-1, *ours])
     chosen = Enclosure(found, ours, theirs).find(searching)
-    body = _rounded(paint(chosen, found.labels), inside, outside)
-    if field.live is not None:
-        body &= field.live
+    body = settle_wall(paint(chosen, found.labels), found.band, field.live, inside, outside)
     report(progress, 1)
     return body.reshape(field.shape)
 
@@ -109,27 +104,3 @@ def _checked_points(
                 f"inside has the point {where}, where the image has no data: it is NaN or muted"
             )
     return inside[:, field.axes], outside[:, field.axes]
-
-
-def _rounded(mask: Mask, inside: np.ndarray, outside: np.ndarray) -> Mask:
-    """A smooth mask that agrees with every point, without pieces that hold none."""
-    from skimage.measure import label
-
-    body = gaussian(mask.astype(np.float32), _ROUNDING) > 0.5
-    wrong = [
-        (point, wanted, others)
-        for points, wanted, others in ((inside, True, outside), (outside, False, inside))
-        for point in points
-        if body[tuple(point)] != wanted
-    ]
-    for point, wanted, others in wrong:
-        radius = np.linalg.norm(others - point, axis=1).min(initial=8) / 2
-        box = tuple(
-            slice(max(i - 4, 0), min(i + 5, n)) for i, n in zip(point, body.shape, strict=True)
-        )
-        squared = sum((x - i) ** 2 for x, i in zip(np.ogrid[box], point, strict=True))
-        body[box][squared < radius**2] = wanted
-    pieces = label(body, connectivity=1)
-    held = np.zeros(pieces.max() + 1, bool)
-    held[pieces[tuple(inside.T)]] = True
-    return held[pieces]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
-from ._envelope import envelope
+from ._envelope import band_pass, envelope
 from ._field import prepare
 from ._patches import paint, patches
 from ._progress import Progress, report, stages
@@ -82,7 +82,7 @@ def segment(
     smallest = k / 2**field.data.ndim if min_size is None else min_size
 
     measuring, splitting, merging = stages(progress, 2, 3, 2)
-    brightness = envelope(field)
+    brightness = envelope(band_pass(field), field.live)
     measuring(1)
     basins, graph = patches(brightness)
     del brightness
