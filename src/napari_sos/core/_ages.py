@@ -13,11 +13,12 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from ._jit import bare_kernel, inlined, kernel
+from ._jit import bare_kernel, kernel
+from ._mending import mend
 from ._progress import Progress, report
 from ._threads import run_all, split
 from ._types import Floats
-from ._warping import mean_misfit, warp, without_jumps
+from ._warping import carry, mean_misfit, warp, without_jumps
 
 _STEPS = 36
 """Trial ages in one period of the image."""
@@ -62,7 +63,9 @@ def ages(
         fronts = [order[done + first : done + last] for first, last in split(count, 8)]
         run_all(lambda front: _advance(front, *arguments), fronts)
         done += count
-    if reach:  # a jump that only a trace or two have taken is false
+    if reach:
+        mend(age, slopes, evidence, density)
+        # A jump that only a trace or two have taken is false.
         for size in ((1, 5, 1), (5, 1, 1))[: 1 + (rows > 1)]:
             age = ndimage.median_filter(age, size, mode="nearest")
     report(progress, 1.0)
@@ -98,7 +101,7 @@ def _advance(
         for pi, pj, step, axis in ((i - di, j, di, 0), (i, j - dj, dj, slopes.shape[3] - 1)):
             if step:
                 here, there = slopes[i, j, :, axis], slopes[pi, pj, :, axis]
-                _carry(age[pi, pj], here, there, step, 1 / parents, predicted)
+                carry(age[pi, pj], here, there, step, 1 / parents, predicted)
                 _add(references[1 - parity, pi, int(pj > start[1])], 1 / parents, reference)
                 misfit += misfits[pi, pj] / parents
         if not parents:
@@ -115,25 +118,6 @@ def _advance(
             age[i, j, t] = predicted[t]
         if reach:
             _remember(evidence[0, i, j], evidence[1, i, j], predicted, density, reference)
-
-
-@inlined
-def _sample(trace: Floats, time: float) -> float:
-    """Linear interpolation, with the end values held."""
-    time = min(max(time, 0.0), len(trace) - 1.0)
-    index = int(time)
-    return trace[index] + (time - index) * (trace[min(index + 1, len(trace) - 1)] - trace[index])
-
-
-@bare_kernel
-def _carry(
-    age: Floats, here: Floats, there: Floats, step: int, share: float, out: np.ndarray
-) -> None:
-    """Add a neighbour's age, followed along the mean of the slopes at the two traces."""
-    for t in range(len(age)):
-        time = t - step * (here[t] + _sample(there, t - step * here[t])) / 2
-        beyond = time - min(max(time, 0.0), len(age) - 1.0)
-        out[t] += share * (_sample(age, time) + beyond)
 
 
 @bare_kernel

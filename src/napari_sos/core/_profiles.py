@@ -8,6 +8,8 @@ import numpy as np
 
 _END = 16
 """Samples at the end of a well whose mean difference from the others carries on beyond it."""
+_WIDEST_STEP = 1.75
+"""Ages further apart than this have a gap between them."""
 _ORDER = 32
 """Samples from which the next is predicted."""
 _WHITENING = 1e-3
@@ -42,14 +44,15 @@ def completed(
 
 
 def _on_grid(age: np.ndarray, values: np.ndarray, ages: np.ndarray, step: float) -> np.ndarray:
-    """One well at `ages`, NaN in its gaps. A fault through the well can repeat or omit ages."""
-    order = np.argsort(age, kind="stable")
-    age, values = age[order], values[order]
-    after = np.clip(np.searchsorted(age, ages), 0, len(age) - 1)
-    before = np.maximum(after - 1, 0)
-    between = (age[before] <= ages) & (ages <= age[after]) & (age[after] - age[before] < 1.75)
-    between[np.rint((age - ages[0]) / step).astype(int)] = True
-    return np.where(between, np.interp(ages, age, values), np.nan)
+    """One well at `ages`, NaN in its gaps. Ages that a fault repeats are averaged."""
+    total, count = np.zeros((2, len(ages)))
+    rise = np.diff(age)
+    cuts = np.flatnonzero((rise <= 0) | (rise > _WIDEST_STEP)) + 1
+    for at, run in zip(np.split(age, cuts), np.split(values, cuts), strict=True):
+        first, last = np.rint((at[[0, -1]] - ages[0]) / step).astype(int)
+        total[first : last + 1] += np.interp(ages[first : last + 1], at, run)
+        count[first : last + 1] += 1
+    return total / np.where(count > 0, count, np.nan)
 
 
 def _common(table: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._jit import bare_kernel, kernel
+from ._jit import bare_kernel, inlined, kernel
 from ._types import Floats
 
 # Costs, in units of the misfit of one sample of an image with an RMS of 1 and a period of 9.
@@ -21,6 +21,34 @@ _MOST_STRAY = 0.06
 _UNSEEN = 0.3
 """An age at which the reference has no value yet."""
 _WORST_MISFIT = 4.0
+
+
+@inlined
+def _sample(trace: Floats, time: float) -> float:
+    """Linear interpolation, with the end values held."""
+    time = min(max(time, 0.0), len(trace) - 1.0)
+    index = int(time)
+    return trace[index] + (time - index) * (trace[min(index + 1, len(trace) - 1)] - trace[index])
+
+
+@bare_kernel
+def carry(
+    age: Floats, here: Floats, there: Floats, step: int, share: float, out: np.ndarray
+) -> None:
+    """Add a neighbour's age, followed along the mean of the slopes at the two traces."""
+    for t in range(len(age)):
+        time = t - step * (here[t] + _sample(there, t - step * here[t])) / 2
+        beyond = time - min(max(time, 0.0), len(age) - 1.0)
+        out[t] += share * (_sample(age, time) + beyond)
+
+
+@inlined
+def misfit_at(trace: Floats, t: int, age: float, reference: Floats, density: float) -> float:
+    """The cost of giving sample `t` of a trace that age."""
+    k = round((age + len(trace)) * density)
+    if 0 <= k < reference.shape[1] and reference[1, k]:
+        return min((trace[t] - reference[0, k]) ** 2, _WORST_MISFIT)
+    return _UNSEEN
 
 
 @bare_kernel
