@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from . import _cells, _eigen, _rows, _stencil
 from ._field import real_array
@@ -58,10 +57,11 @@ def series(response: Callable[[np.ndarray], np.ndarray], top: float, tolerance: 
     """
     count = 64
     while True:
-        nodes = top * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
-        terms = fft.dct(response(nodes)) / count
+        # A cosine transform. SciPy's would add a tenth to the time that importing takes.
+        nodes = top * np.sin(np.linspace(0, np.pi / 2, count + 1)) ** 2
+        terms = 2 * np.fft.irfft(response(nodes))[:count]
         terms[0] /= 2
-        if np.abs(terms[count // 2 :]).sum() < 1e-3 * tolerance and terms.sum() > 0.5:
+        if np.abs(terms[count // 2 :]).sum() < 1e-3 * tolerance:
             break
         if count > 1e6:
             raise ValueError("the filter is too long to compute: make it weaker")
