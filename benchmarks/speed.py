@@ -25,6 +25,11 @@ def start_up():
             yield time.perf_counter() - start
 
 
+def timed(call, threads):
+    with limit_threads(threads):
+        return seconds(call, 1)
+
+
 def main():
     image, section = cube(), strata((600, 1500)).noisy
     tensors = sos.structure_tensors(image)
@@ -40,11 +45,9 @@ def main():
     print(f"One yardstick is {yardstick():.2f} s.\n")
     print("| | yardsticks | two threads over one | peak memory, cubes |\n|---|---|---|---|")
     for name, call in cases.items():
-        times = {}
-        for threads in (1, 2):
-            with limit_threads(threads):
-                times[threads] = seconds(call, 5)
-        speed, gain = times[2] / yardstick(), times[1] / times[2]
+        # In turns, so that a slow spell of the machine falls on both.
+        one, two = map(min, zip(*((timed(call, 1), timed(call, 2)) for _ in range(5)), strict=True))
+        speed, gain = two / yardstick(), one / two
         print(f"| {name} | {speed:.2f} | {gain:.2f} | {peak_cubes(call):.1f} |", flush=True)
     cold, warm = start_up()
     print(

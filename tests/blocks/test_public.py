@@ -97,3 +97,12 @@ def test_wrong_arguments_raise_at_once(section):
 def test_what_cannot_run_by_blocks_says_so(section, name):
     with pytest.raises(ValueError, match=r"cannot be run by blocks.*compute\(\)"):
         getattr(sos, name)(da.from_array(section, 100))
+
+
+def test_a_filter_that_needs_the_whole_image_is_lazy_in_one_piece_if_that_fits(section):
+    with pytest.warns(UserWarning, match="one piece"):
+        result = sos.dip_filter(da.from_array(section, 100), dip=10)
+    assert result.chunksize == (100, 100)
+    np.testing.assert_array_equal(result.compute(), sos.dip_filter(section, dip=10))
+    with pytest.raises(ValueError, match="cannot be run by blocks"):
+        sos.dip_filter(da.zeros((9000, 9000, 9000), chunks=3000))

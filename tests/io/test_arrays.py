@@ -69,3 +69,10 @@ def test_refusals(tmp_path, saved):
     for name, cause in causes.items():
         with pytest.raises(OSError, match=cause):
             sos.read(tmp_path / name)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_filter_takes_a_volume_in_place_of_its_data(tmp_path, rng, lazy):
+    sos.write(tmp_path / "line.sgy", image := rng.standard_normal((20, 30), np.float32))
+    volume = sos.read(tmp_path / "line.sgy", lazy=lazy)
+    np.testing.assert_array_equal(sos.smooth(volume, guide=volume), sos.smooth(image))

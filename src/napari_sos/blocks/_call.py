@@ -180,14 +180,10 @@ class Call:
 
     def _check_inputs(self) -> None:
         """What the trial cannot check, as it has shapes and dtypes of its own."""
-        ndims, shape = self.operation.ndims, self.shape
+        shape = self.shape
         if any(math.isnan(size) for size in shape):
             raise ValueError("the image's shape is unknown: call its compute_chunk_sizes() first")
-        if len(shape) not in ndims and len(long_axes(shape)) not in ndims:
-            wanted = " or ".join(f"{n}D" for n in ndims)
-            raise ValueError(f"image must be {wanted}, but has shape {shape}")
-        if 0 in shape:
-            raise ValueError(f"image is empty: its shape is {shape}")
+        _checks.axes(IMAGE, shape, len(long_axes(shape)), self.operation.ndims)
         for name, each in self.inputs.items():
             if not is_tensors(each):
                 real_array(np.empty(0, each.dtype), name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,9 @@ from .._operations import catalogue
 from .._operations._model import Look, Run, View
 from ..core.tensors import structure_tensors
 from ._call import Call
-from ._lazy import lazy_views
+from ._lazy import LazyBlocks, lazy_views
+from ._memory import available_memory
+from ._part import Part
 from ._tensors import LazyTensors, for_blocks, for_memory
 
 _ADVICE = "Call the array's compute() first, on a part of it if it is large."
@@ -37,12 +40,24 @@ def call_lazily(
         raise ValueError(f"{function.__name__} cannot be run by blocks. {_ADVICE}")
     call = Call(operation, image, {name: for_blocks(value) for name, value in given.items()})
     if call.obstacle:
-        raise ValueError(f"{call.obstacle.rstrip('.')}. {_ADVICE}")
+        return _in_one_piece(call, call.obstacle.rstrip("."))
 
     result = call.trial.result
     if isinstance(result, np.ndarray):
         return _lazy(call, [View("result", "", Look.VALUE)])[0]
     return type(result)(*_lazy(call, [_field(name) for name in result.__match_args__]))
+
+
+def _in_one_piece(call: Call, obstacle: str) -> da.Array:
+    """A filter that needs the whole image is still lazy, as one task, if there is room for it."""
+    operation = call.operation
+    is_filter = operation.views[0].look is Look.AMPLITUDE and isinstance(operation.halo, str)
+    if not is_filter or call.memory > available_memory():
+        raise ValueError(f"{obstacle}. {_ADVICE}")
+    call.result_type(operation.views[0].name)  # checks the arguments
+    warnings.warn(f"{obstacle}. This will be computed in one piece.", stacklevel=4)
+    blocks = LazyBlocks(call, Part.result, call.shape)
+    return blocks.array("result", np.asarray, np.dtype(np.float32)).rechunk(call.image.chunks)
 
 
 def _lazy(call: Call, views: Sequence[View]) -> list[da.Array]:

@@ -56,6 +56,16 @@ def choice(name: str, value: Any, choices: Collection[T]) -> T:
     raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
+def axes(name: str, shape: tuple[int, ...], kept: int, ndims: Collection[int]) -> None:
+    """An image is not empty, and has one of `ndims` axes in all or among the `kept` ones."""
+    if len(shape) not in ndims and kept not in ndims:
+        *others, last = (f"{n}D" for n in ndims)
+        wanted = f"{', '.join(others)} or {last}" if others else last
+        raise ValueError(f"{name} must be {wanted}, but has shape {shape}")
+    if 0 in shape:
+        raise ValueError(f"{name} is empty: its shape is {shape}")
+
+
 def same_shape(name: str, shape: tuple[int, ...], image_shape: tuple[int, ...]) -> None:
     """An image that goes with another must have its shape."""
     if tuple(shape) != tuple(image_shape):

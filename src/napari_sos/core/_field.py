@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _checks
 from ._jit import bare_kernel
 from ._threads import in_parallel
 from ._types import Floats, Mask
@@ -74,11 +75,7 @@ def prepare(
     array = real_array(image, name)
     shape = array.shape
     kept = long_axes(shape) if squeeze else _all(shape)
-    if len(shape) not in ndims and len(kept) not in ndims:
-        wanted = " or ".join(f"{n}D" for n in ndims)
-        raise ValueError(f"{name} must be {wanted}, but has shape {shape}")
-    if array.size == 0:
-        raise ValueError(f"{name} is empty: its shape is {shape}")
+    _checks.axes(name, shape, len(kept), ndims)
     array = array.reshape([shape[axis] for axis in kept])
 
     missing = None

@@ -31,7 +31,8 @@ class Finding(NamedTuple):
 class Volume:
     """A section, gather, cube or prestack volume, with time (or depth) as its last axis.
 
-    `read` returns one. Make one yourself to tell `write` how an array is sampled.
+    `read` returns one. Make one yourself to tell `write` how an array is sampled. Filters take it
+    in place of its `data`, which they load.
 
     Attributes
     ----------
@@ -99,6 +100,9 @@ class Volume:
     def shape(self) -> tuple[int, ...]:
         """The shape of `data`."""
         return tuple(self.data.shape)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.data, dtype, copy=copy)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{n} {name}" for n, name in zip(self.shape, self.axes, strict=True))
