@@ -55,7 +55,7 @@ def test_ragged_outline_and_a_missing_line(opened):
     assert_array_equal(opened(segy(traces)).data, DATA * live[..., None])
 
 
-@pytest.mark.parametrize("at", [(9, 21), (221, 225), (5, 21), (181, 185)])
+@pytest.mark.parametrize("at", [(9, 21), (221, 225), (5, 21), (17, 25), (181, 185)])
 def test_usual_places(opened, at):
     volume = opened(segy(placed(DATA, at=at)))
     assert_array_equal(volume.data, DATA)

@@ -98,7 +98,7 @@ class _Ear:
 
 def _work(errand: _Errand, call: Call) -> tuple[Any, list[Warning]]:
     if not isinstance(warnings.showwarning, _Ear):
-        warnings.showwarning = _Ear(warnings.showwarning)  # type: ignore[assignment]
+        warnings.showwarning = _Ear(warnings.showwarning)
         warnings.filterwarnings("always", module="napari_sos")
     _Ear.thread.heard = heard = list[Warning]()
     with limit_threads(1):

@@ -11,6 +11,7 @@ import numba
 from numba.core import event
 
 _log = logging.getLogger("napari_sos")
+_njit: Any = numba.njit  # its annotations lack some of its options
 
 # Not the whole of `fastmath`: it would let LLVM assume that no value is NaN.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "arcp"}}
@@ -19,9 +20,9 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz
 def _compile(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     options = _OPTIONS | options
     try:
-        return numba.njit(cache=True, **options)(function)
+        return _njit(cache=True, **options)(function)
     except RuntimeError:  # no cache folder is writable
-        return numba.njit(**options)(function)
+        return _njit(**options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -40,7 +41,7 @@ def bare_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """A piece of a kernel, which allocates nothing and which LLVM merges into its callers."""
-    return numba.njit(
+    return _njit(
         forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
     )(function)
 

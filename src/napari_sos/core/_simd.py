@@ -64,7 +64,8 @@ def _lanewise(function: Any, count: int, emit: Callable[..., Any]) -> None:
         2: lambda a, b: result(a, b),
         4: lambda a, b, c, d: result(a, b, c, d),
     }
-    type_callable(function)(lambda context: typers[count])
+    register: Any = type_callable(function)
+    register(lambda context: typers[count])
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(signature.args, values, strict=True)
@@ -205,7 +206,8 @@ def store_upto(typing: Any, array: Any, index: Any, vector: Any, count: Any) -> 
     """`store` for the end of a row: it writes at most `count` values, which must be above 0."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address, vector, count = _address(context, builder, signature, values), *values[2:]
+        address = _address(context, builder, signature, values)
+        vector, count = values[2:]
         tail = cgutils.alloca_once(builder, _FLOATS)
         whole = builder.icmp_signed(">=", count, count.type(LANES))
         with builder.if_else(whole, likely=True) as (then, otherwise):

@@ -43,7 +43,8 @@ def trace_map(volume: Volume) -> TraceMap | None:
         last = traces[::down, ::across].max(axis=-1)
         x, y = numbers(volume, 1)[::across], numbers(volume, 0)[::down]
         picture = np.where(last < 0, np.nan, last + 1)
-        return TraceMap("Traces, by their place in the file", *grid.axes[1::-1], x, y, picture)
+        title = "Traces, by their place in the file"
+        return TraceMap(title, grid.axes[1], grid.axes[0], x, y, picture)
     x, y = survey.coordinates(numbering.probed).T
     if np.ptp(x) or np.ptp(y):
         return TraceMap("Traces, on the map", "x", "y", x, y)

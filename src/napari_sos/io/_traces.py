@@ -28,7 +28,7 @@ from ._survey import Survey
 from ._vertical import vertical
 from .volume import Finding, Volume
 
-_USUAL_BYTES = ((9, 21), (221, 225), (5, 21), (181, 185))
+_USUAL_BYTES = ((9, 21), (221, 225), (5, 21), (17, 25), (181, 185))
 _MOST_AROUND = 1 << 24
 """Bytes of text that may stand before the first trace or after the last."""
 
