@@ -15,7 +15,7 @@ from napari_sos.core._synthetic import strata
 from tests.scores import rms, snr
 
 FIELD = SHARED / "data" / "field"
-SEEDS = range(100, 110)
+SEEDS = range(200, 210)
 MOST_PICKS = 20
 
 
@@ -84,7 +84,7 @@ def model_error(made, shares, **options):
 
 def wells():
     print("Error over that of the nearest well: median and worst; the same in layers wells met")
-    for shape, seeds in (((200, 200), SEEDS), ((32, 64, 128), SEEDS[:5])):
+    for shape, seeds in (((200, 200), SEEDS), ((32, 96, 96), SEEDS)):
         for name, faults, shares, options in (
             ("folds, three wells", 0, [0.15, 0.5, 0.85], {}),
             ("folds, one well", 0, [0.15], {}),

@@ -192,7 +192,7 @@ OPERATIONS = (
             Number(
                 "half_width",
                 "Wavelet half-width",
-                "Longer tells events apart better. Usually two periods.",
+                "Longer tells events apart better. Usually 2.5 periods.",
                 minimum=2,
                 maximum=60,
                 unit="samples",

@@ -13,9 +13,11 @@ from ._types import Floats, Mask
 
 _MEMORY = 10
 """Picks over which the wavelet is a mean."""
-_MOST_DEBT = 2.0
+_MOST_DEBT = 3.0
 _BEYOND_DOUBT = 0.9
 """A correlation so high that no other event need be looked at."""
+_RIVAL = 0.78
+"""A correlation with the seed's wavelet at which another event may be the true one."""
 _ANCHOR = 0.02
 """The share of the seed's wavelet that is mixed back in at each pick."""
 _FAINTEST = 0.25
@@ -67,7 +69,7 @@ def grow(
         parents[i, j, 0], parents[i, j, 1] = from_i, from_j
         if debt == 0:
             _confirm(parents, i, j, sure)
-        wavelet = wavelets[i, j]
+        wavelet, anchor = wavelets[i, j], wavelets[int(seeds[seed, 0]), int(seeds[seed, 1])]
         _window(image[i, j], live[i, j], time, own)
         if from_i < 0:
             for k in range(size):
@@ -75,7 +77,6 @@ def grow(
         else:
             counts[i, j] = min(counts[from_i, from_j] + 1, _MEMORY)
             share = (1 - debt / _MOST_DEBT) / counts[i, j]
-            anchor = wavelets[int(seeds[seed, 0]), int(seeds[seed, 1])]
             _blend(wavelets[from_i, from_j], own, share, anchor, wavelet)
             axis = int(i == from_i)
             slope = (time - times[from_i, from_j]) / (i - from_i + j - from_j)
@@ -93,10 +94,10 @@ def grow(
                 trace, has_data = image[ni, nj], live[ni, nj]
                 if has_data[round(expected)]:
                     found, score = _match(trace, has_data, wavelet, taper, expected, trial, scores)
-                    if 0 < score < _BEYOND_DOUBT:
-                        rival = _rival(trace, has_data, wavelet, taper, found, trial)
-                        score -= 2 * max(rival - max(score, threshold), 0)
-                    owed = max(debt + threshold - score, 0.0)
+                    doubt = _doubt(trace, has_data, anchor, taper, found, trial)
+                    if score < threshold:  # coast through noise, which would lead the dip astray
+                        found = expected + (found - expected) * (score / threshold) ** 2
+                    owed = max(debt + threshold - score + doubt, 0.0)
                     if owed < _MOST_DEBT:
                         heapq.heappush(offers, (owed, -score, ni, nj, found, i, j, seed))
                     break
@@ -190,15 +191,23 @@ def _match(
 
 
 @bare_kernel
-def _rival(
-    trace: Floats, live: Mask, wavelet: Floats, taper: np.ndarray, time: float, trial: np.ndarray
+def _doubt(
+    trace: Floats, live: Mask, anchor: Floats, taper: np.ndarray, time: float, trial: np.ndarray
 ) -> float:
-    """The best correlation a few cycles away, where a fault may have put the true event."""
-    best, reach = 0.0, len(taper) // 3
+    """The debt for a pick when the seed's wavelet fits better a cycle or two away.
+
+    The running wavelet cannot tell: it turns into the wrong event while it crosses a fault.
+    """
+    _window(trace, live, time, trial)
+    own = _likeness(anchor, trial, taper)
+    if not own < _BEYOND_DOUBT:
+        return 0.0
+    best = bar = max(own + 0.05, _RIVAL)
+    reach = len(taper) // 3
     for shift in range(-reach, reach + 1):
         if abs(shift) > 1 and 0 <= time + shift <= len(trace) - 1:
             _window(trace, live, time + shift, trial)
-            score = _likeness(wavelet, trial, taper)
+            score = _likeness(anchor, trial, taper)
             if score > best:
                 best = score
-    return best
+    return 10 * (best - bar)

@@ -42,7 +42,7 @@ def track_horizon(
     seeds : sequence of index tuples
         Points on the event, such as one in each fault block. Their times may be fractional.
     half_width : int, optional
-        Half the length of the wavelet, in samples. By default, two periods of the seeds' traces.
+        Half the length of the wavelet, in samples. By default, 2.5 periods of the seeds' traces.
     threshold : float
         The least correlation of a trace with the wavelet, from 0 to 1.
     snap : {None, "peak", "trough", "nearest"}
@@ -63,8 +63,8 @@ def track_horizon(
     Notes
     -----
     Where a fault's throw brings a similar event alongside, the horizon can carry on along that
-    one. A higher `threshold` or a longer wavelet makes this rarer, and so does a seed beyond the
-    fault. In a section there is no way round a bad trace, so one of them ends the horizon.
+    one. A higher `threshold` makes this rarer, and so does a seed beyond the fault. In a section
+    there is no way round bad traces, so more than about five in a row end the horizon.
 
     Examples
     --------
@@ -100,7 +100,7 @@ def track_horizon(
     points = _one_a_trace(points, len(field.shape))
 
     if half_width is None:
-        half_width = math.ceil(2 * dominant_period(data[traces][live[traces]]))
+        half_width = math.ceil(2.5 * dominant_period(data[traces][live[traces]]))
     taper = np.hanning(2 * min(half_width, cube[-1]) + 3)[1:-1]
     times = np.full(data.shape[:-1], np.nan)
     sure = np.zeros(times.shape, bool)
