@@ -57,8 +57,6 @@ class Background:
         self._timer = QTimer(parent)
         self._timer.setInterval(_POLL_MS)
         self._timer.timeout.connect(self._poll)
-        running = self._running
-        parent.destroyed.connect(lambda *_: _drop(running))
 
     @property
     def busy(self) -> bool:
@@ -73,7 +71,8 @@ class Background:
         self._timer.start()
 
     def cancel(self) -> None:
-        _drop(self._running)
+        while self._running:
+            self._running.pop()[0].dropped = True
 
     def _poll(self) -> None:
         if not self._running:
@@ -93,11 +92,6 @@ class Background:
             self.failed.emit(refusal.__cause__)
         if task.warnings:
             self.warned.emit("\n".join(dict.fromkeys(task.warnings)))
-
-
-def _drop(running: list[tuple[_Task, Future[Any]]]) -> None:
-    while running:
-        running.pop()[0].dropped = True
 
 
 def _collect_warnings() -> None:

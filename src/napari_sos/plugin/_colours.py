@@ -22,6 +22,9 @@ SEISMIC = {
 SIGNED = SEISMIC["Blue, white, red"]
 CYCLIC = "twilight_shifted"
 
+HEIGHTS = Colormap(["#ff7a5c", "#ffe14d", "#6fe08a", "#4dc9ff", "#b79cff"], name="shallow-deep")
+"""For surfaces, and so light throughout: their shading darkens it."""
+
 OVERLAY = Colormap(
     [(1, 0.9, 0, 0), (1, 0.9, 0, 0), (1, 0.75, 0, 0.75), (1, 0.3, 0, 0.95), (0.9, 0, 0.1, 1)],
     controls=[0, 0.15, 0.45, 0.75, 1],

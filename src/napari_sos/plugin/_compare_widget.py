@@ -14,11 +14,11 @@ from .._operations._model import Plot
 from ..core._progress import Progress
 from ..core._trace_spectra import spectra_db
 from . import _colours, _stack
-from ._background import Background
-from ._panel import LayerMenu, Panel, import_plotting, labelled, lasting, text
+from ._panel import LayerMenu, Panel, labelled, lasting, text
 from ._record import record_of
 from ._request import grey
 from ._source import Box, Source, transformed
+from ._warming import warm_plots
 
 _BEFORE, _AFTER, _REMOVED = "Before", "After", "Removed"
 _NAME = "comparison"
@@ -58,7 +58,7 @@ class Compare(Panel):
         )
         self._slices: _Slices | None = None
         self._layer = _stack.Slots(self.viewer, temporary=True, on_top=True)
-        self._reads = Background(self.native)
+        self._reads = self.background()
         self._soon = self.later(self._read, 20)
         self._stop_following = lambda: None
         self._reads.returned.connect(self._show)
@@ -175,7 +175,7 @@ def _read_slices(before: Source, after: Source, box: Box, across: int, _: Progre
             )
         box = tuple(slice(s.start + i, s.stop + i) for s, i in zip(box, start, strict=True))
     old, new = (_picture(*each) for each in ((before, box), (after, own_box)))
-    import_plotting()
+    warm_plots()
     pictures = {_BEFORE: old, _AFTER: new, _REMOVED: old - new}
     return _Slices(before, box, across, pictures, _spectra(pictures, before))
 

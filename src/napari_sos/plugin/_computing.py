@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -156,6 +157,8 @@ def _lazily(request: Request, call: blocks.Call, progress: Progress) -> list[Sho
     names = list(call.result_types(view.name for view in request.views))
     if not names:
         return []
+    if left_out := [view.label for view in request.views if view.name not in names]:
+        warnings.warn(f"{' and '.join(left_out)}: not made for a lazy layer.", stacklevel=1)
     if request.record.single:  # the frames of a series would each be read for their statistics
         call = blocks.settle(call, progress=progress)
     arrays = blocks.lazy_views(call, names, chunks)

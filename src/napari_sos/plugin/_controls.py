@@ -74,7 +74,7 @@ class NumberControl(Control):
         self.number.native.setFixedWidth(104)
         self.typed = LineEdit(tooltip="Numbers with commas between them.")
         modes = [_ONE, *[_SEVERAL] * parameter.several, *self._words]
-        self.mode = ComboBox(choices=modes, visible=len(modes) > 1)
+        self.mode = ComboBox(choices=modes, visible=len(modes) > 1, tooltip=parameter.help)
         self.mode.native.setFixedWidth(104)
         title = text(parameter.label + (f" ({parameter.unit})" if parameter.unit else ""))
         self._one = row(self.slider, self.number)
@@ -124,7 +124,7 @@ class NumberControl(Control):
         if several and not self.typed.value:
             self.typed.value = f"{self.number.value:g}"
         self.typed.visible, self._one.visible = several, not several
-        self._one.enabled = self.mode.value == _ONE
+        self.number.enabled = self.mode.value == _ONE
 
 
 def _logarithmic(parameter: Number) -> bool:

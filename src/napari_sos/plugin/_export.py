@@ -23,6 +23,7 @@ from ._record import Origin, Record
 from ._source import Source
 
 _WRITABLE = (".sgy", ".segy", ".su", ".rsf", ".npy", ".zarr")
+_MOST_COMPARED = 30_000_000  # of a larger image, one slice is compared with its file
 
 
 def as_python(viewer: ViewerModel, record: Record) -> str:
@@ -78,8 +79,11 @@ def _has_file(viewer: ViewerModel, origin: Origin) -> bool:
     if (layer := origin.find(viewer)) is None:
         return True
     array = Source.of(layer).array
-    middle = tuple(size // 2 for size in array.shape[:-2])
-    return array.shape == data.shape and np.array_equal(array[middle], data[middle], equal_nan=True)
+    if array.shape != data.shape:
+        return False
+    large = array.size > _MOST_COMPARED or not isinstance(array, np.ndarray)
+    part = tuple(size // 2 for size in array.shape[:-2]) if large else ()
+    return np.array_equal(array[part], data[part], equal_nan=True)
 
 
 def _plain_call(record: Record, variable: str, lines: list[str]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from magicgui.widgets import CheckBox
 from napari import layers
 from psygnal import Signal
+from qtpy.QtCore import QSize
 from superqt import QCollapsible
 
 from .._operations._model import (
@@ -23,7 +24,7 @@ from .._operations._model import (
 )
 from ._controls import Control, NumberControl, choice_control, flag_control
 from ._frames import Frames
-from ._layer_controls import DipControl, PointsControl, WellsControl, image_control
+from ._layer_controls import DipControl, Marks, PointsControl, WellsControl, image_control
 from ._panel import LayerMenu, Panel, labelled, lasting, text
 from ._request import Request, suited_defaults
 from ._source import Source
@@ -37,7 +38,7 @@ class Form:
     def __init__(self, panel: Panel, operation: Operation) -> None:
         self._viewer, self.operation = panel.viewer, operation
         self.image = LayerMenu(panel, lasting(layers.Image))
-        self.image.choose(panel.viewer.layers.selection.active)
+        self.image.choose_image(panel.viewer)
         self.controls = {each.name: self._control(panel, each) for each in operation.parameters}
         self.views = {
             view.name: CheckBox(value=view.shown, text=view.label, tooltip="Show this after a run.")
@@ -48,7 +49,9 @@ class Form:
             text="Slice by slice",
             tooltip="Take a stack as separate images, such as the frames of a time series.",
         )
-        self.more = QCollapsible("More options")
+        self.more = QCollapsible("▸ More options")
+        self.more.toggleButton().setIconSize(QSize(0, 0))  # its own arrows are black on any theme
+        self.more.toggled.connect(self._turn_arrow)
         self.more.layout().setContentsMargins(0, 0, 0, 0)
         self.more.content().layout().setContentsMargins(0, 4, 0, 4)
         self.more.setDuration(0)
@@ -59,9 +62,10 @@ class Form:
             else:
                 self.more.addWidget(control.native)
         self.more.addWidget(self.by_slice.native)
-        if len(self.views) > 1:
-            panel.add(text("Show"), *self.views.values())
-        panel.add(self.more)
+        showing = [text("Show"), *self.views.values()]
+        panel.add(*showing, self.more)
+        for each in showing if len(self.views) == 1 else ():
+            each.hide()
         self._suited: dict[str, Any] = {}
         self._suit_image()
         self.image.changed.connect(self._suit_image)
@@ -73,6 +77,12 @@ class Form:
     def picks(self) -> list[PointsControl]:
         return [each for each in self.controls.values() if isinstance(each, PointsControl)]
 
+    @property
+    def hint(self) -> str:
+        """What is still to be clicked or drawn, if anything is."""
+        marks = (each for each in self.controls.values() if isinstance(each, Marks))
+        return next((each.hint for each in marks if each.hint), "")
+
     def request(self) -> Request:
         """The run that the controls describe."""
         if self.image.value is None:
@@ -83,6 +93,9 @@ class Form:
         views = [name for name, box in self.views.items() if box.value]
         layer, by_slice = self.image.value, self.by_slice.value
         return Request(self._viewer, self.operation, layer, arguments, views, by_slice)
+
+    def _turn_arrow(self, expanded: bool) -> None:
+        self.more.setText(f"{'▾' if expanded else '▸'} More options")
 
     def _emit_changed(self) -> None:
         self.changed.emit()

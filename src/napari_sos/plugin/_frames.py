@@ -44,6 +44,10 @@ class Frames:
     def image_axes(self) -> list[int]:
         return [axis for axis in range(len(self.shape)) if axis not in self.axes]
 
+    @property
+    def image_shape(self) -> tuple[int, ...]:
+        return tuple(self.shape[axis] for axis in self.image_axes)
+
     def __iter__(self) -> Iterator[Frame]:
         return iter(np.ndindex(self.counts))
 

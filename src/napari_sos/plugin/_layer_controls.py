@@ -16,6 +16,7 @@ from ._panel import LayerMenu, Panel, button, labelled, lasting
 from ._record import record_of
 from ._request import COLUMN
 from ._source import Source
+from ._warming import warm_shapes
 
 _COLOURS = ("#00e5ff", "#ff3d71")
 
@@ -42,6 +43,11 @@ class Marks(Single):
         super().__init__(parameter, menu, labelled(parameter.label, menu, self.button))
         menu.changed.connect(self._follow)
 
+    @property
+    def hint(self) -> str:
+        """What the user must still do in the canvas, if anything."""
+        return ""
+
     def start(self) -> None:
         """Make the next click in the canvas go to this layer."""
         viewer = self._panel.viewer
@@ -53,6 +59,7 @@ class Marks(Single):
         layer = self.field.value
         viewer.layers.selection.active = layer
         layer.mode = "add" if self._kind is layers.Points else "add_line"
+        self._panel.say(self.hint)
 
     def _new_layer(self, source: Source) -> layers.Layer:
         common = {
@@ -80,13 +87,15 @@ class PointsControl(Marks):
         super().__init__(parameter, panel, image, layers.Points, "none", colour)
 
     @property
-    def ready(self) -> bool:
-        return not self.needed or (self.value is not None and len(self.value.data) > 0)
+    def hint(self) -> str:
+        if self.needed and self.value is None:
+            return f"Press Pick beside {self.parameter.label}, and click in the image."
+        return "Click in the image." if self.needed and not len(self.value.data) else ""
 
     @property
     def arguments(self) -> dict[str, Any]:
-        if not self.ready:
-            raise ValueError(f"press Pick beside {self.parameter.label}, and click in the image")
+        if self.hint:
+            raise ValueError(f"{self.parameter.label} has no points. {self.hint}")
         return {} if self.value is None else super().arguments
 
 
@@ -99,6 +108,17 @@ class DipControl(Marks):
         self.typed.native.setPlaceholderText("the image's own")
         self.append(labelled("or degrees", self.typed))
         self.field.changed.connect(lambda layer: setattr(self.typed, "enabled", layer is None))
+        self._warming = panel.background()
+        self._warming.returned.connect(lambda _: Marks.start(self))
+        self._warming.failed.connect(panel.complain)
+
+    @property
+    def hint(self) -> str:
+        return "Drag along an event." if self.value is not None and not self.value.data else ""
+
+    def start(self) -> None:
+        self._panel.say("Getting ready to draw…")
+        self._warming.start(lambda _: warm_shapes())
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -127,7 +147,8 @@ class WellsControl(Marks):
         self.extend([self._files_row, self._value_row, labelled("Column", self.column)])
         self.field.changed.connect(self._switch)
         self.next_value.changed.connect(self._set_next_value)
-        self._switch(None)
+        self.value = next((e for e in self.field.choices[:0:-1] if e.features.size), None)
+        self._switch(self.value)
 
     @property
     def arguments(self) -> dict[str, Any]:

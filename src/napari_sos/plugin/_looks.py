@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from napari.utils.colormaps import CyclicLabelColormap
 
 from .._operations._common import REMOVED
 from .._operations._model import Look, View
@@ -16,6 +17,7 @@ from ._frames import Frame, sliceable
 from ._record import RECORD
 from ._request import Request
 from ._source import Box
+from ._stack import COLOUR_BAR
 from ._vectors import SETS
 from ._volumes import VOLUME, LayerData
 
@@ -90,10 +92,20 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
     array = frames.stack(values) if box is None else np.expand_dims(*values.values(), frames.axes)
     attributes = source.placed(start, step) | {"metadata": {VOLUME: volume} if volume else {}}
     if shown.look is Look.LABELS:
-        array = sliceable(array).astype(np.uint8) if array.dtype == bool else array
-        return source.as_shown(array), attributes | {"opacity": 0.4}, "labels"
+        return source.as_shown(_as_labels(array)), attributes | {"opacity": 0.4}, "labels"
     attributes |= {"rgb": shown.rgb} | _colouring(request, shown, array)
+    attributes[COLOUR_BAR] = shown.look in (Look.VALUE, Look.CYCLIC)
+    if any(view.look is Look.VECTORS for view in request.views):
+        attributes["opacity"] = 0.5  # vectors are read against the source
     return source.as_shown(array), attributes, "image"
+
+
+def _as_labels(array: Any) -> Any:
+    """In 16 bits if they fit: for wider ones napari compiles a kernel on the window's thread."""
+    if array.dtype == bool:
+        return sliceable(array).astype(np.uint8)
+    fits = isinstance(array, np.ndarray) and 0 <= array.min() <= array.max() < 2**16
+    return array.astype(np.uint16) if fits else array
 
 
 def _colouring(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
@@ -107,7 +119,7 @@ def _colouring(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
             same = {key: own[key] for key in ("colormap", "gamma")}
             return smooth | same | {"contrast_limits": limits}
         case Look.FRACTION:
-            return smooth | {"contrast_limits": (0, 1)}
+            return smooth | {"contrast_limits": (0, 1), "colormap": "gray"}
         case Look.OVERLAY:
             return smooth | {"contrast_limits": (0, 1), "colormap": _colours.OVERLAY}
         case Look.CYCLIC:
@@ -140,9 +152,11 @@ def _vectors(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     return [(next(iter(sets.values())), style | {"metadata": {SETS: sets}}, "vectors")]
 
 
-def _surfaces(request: Request, values: dict[Frame, Any], heights: bool = False) -> list[LayerData]:
+def _surfaces(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     vertices, faces, times, count = [], [], [], 0
     for frame, (points, triangles, *_) in values.items():
+        # Beyond the outer samples, a vertex would move napari's sliders off the slices.
+        points = np.clip(points, 0, np.subtract(request.frames.image_shape, 1))
         vertices.append(_in_layer(request, points, frame))
         faces.append(triangles + count)
         times.append(points[:, -1])
@@ -150,7 +164,7 @@ def _surfaces(request: Request, values: dict[Frame, Any], heights: bool = False)
     if not sum(map(len, faces)):
         return []
     data = tuple(map(np.concatenate, (vertices, faces, times)))
-    return [(data, {"colormap": "turbo" if heights else "plasma", "shading": "smooth"}, "surface")]
+    return [(data, {"colormap": _colours.HEIGHTS, "shading": "smooth"}, "surface")]
 
 
 def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
@@ -165,8 +179,9 @@ def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
         style = {"shape_type": "path", "edge_color": _INK, "edge_width": width, "opacity": 1}
         return [(paths, style | {"metadata": metadata, "ndim": len(source.shape)}, "shapes")]
     marks = source.as_shown(_horizons.marks(times, source.shape[-1]))
-    style = {"colormap": {None: "transparent", 1: _INK}, "opacity": 1, "metadata": metadata}
-    meshes = _surfaces(request, {f: _horizons.mesh(t) for f, t in values.items()}, heights=True)
+    ink = CyclicLabelColormap(colors=["transparent", _INK])
+    style = {"colormap": ink, "opacity": 1, "metadata": metadata}
+    meshes = _surfaces(request, {f: _horizons.mesh(t) for f, t in values.items()})
     more = {"name": " surface", "metadata": metadata}
     return [(marks, style, "labels"), *((data, own | more, kind) for data, own, kind in meshes)]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import napari
 import numpy as np
-from magicgui.widgets import ComboBox, Container, FileEdit, LineEdit
+from magicgui.widgets import ComboBox, FileEdit, LineEdit
 from qtpy.QtGui import QFontDatabase
 from qtpy.QtWidgets import QPlainTextEdit, QTabWidget, QTextEdit
 
@@ -17,9 +17,9 @@ from ..io._inspection import TraceMap, leading_text, trace_map, varying_fields
 from ..io._overrides import OVERRIDES, Options, Override, checked
 from ..io.reading import open_volume
 from ..io.volume import Finding, Volume
-from ._background import Background
-from ._panel import Panel, button, shrinkable
+from ._panel import Panel, button, labelled, shrinkable
 from ._volumes import VOLUME, LayerData, to_layer_data
+from ._warming import warm_plots
 
 _FILES = "Seismic (*.sgy *.segy *.seg *.su *.rsf *.H *.HH *.SGY *.SEGY *.SU);;All files (*)"
 _DETECT = "detect"
@@ -45,12 +45,11 @@ class OpenSeismic(Panel):
         self.tabs.addTab(self.text_header, "Text")
         self.tabs.addTab(self.trace_headers, "Trace headers")
         self.tabs.setMinimumHeight(230)
-        self.form = Container(widgets=list(self.controls.values()))
-        self.form.margins = (0, 0, 0, 0)
-        self.add(self.file, self.open_button, self.status, self.tabs, self.form)
+        self.add(self.file, self.open_button, self.status, self.tabs)
+        self.add(*(labelled(e.label, self.controls[e.name], tooltip=e.help) for e in OVERRIDES))
         self.say("Choose a file.")
 
-        self._inspecting, self._opening = Background(self.native), Background(self.native)
+        self._inspecting, self._opening = self.background(), self.background()
         self._inspecting.returned.connect(self._show)
         self._inspecting.failed.connect(self._show_failure)
         self._opening.returned.connect(self._add_layer)
@@ -73,12 +72,6 @@ class OpenSeismic(Panel):
             return
         self.say(f"Opening {path.name}...")
         self._opening.start(lambda _: to_layer_data(open_volume(path, options, None), path.stem))
-
-    def shut(self) -> None:
-        self._soon.stop()
-        self._inspecting.cancel()
-        self._opening.cancel()
-        super().shut()
 
     def _start_from_selection(self) -> None:
         """Whoever opens this widget has most likely just seen a file come out wrong."""
@@ -114,6 +107,7 @@ class OpenSeismic(Panel):
 
         def inspect(_: object) -> tuple[Volume, TraceMap | None, str]:
             volume = open_volume(path, options, True)
+            warm_plots()
             return volume, trace_map(volume), varying_fields(volume)
 
         self.say(f"Reading the headers of {path.name}...")
@@ -147,10 +141,9 @@ class OpenSeismic(Panel):
 
 
 def _control(override: Override) -> Any:
-    words: dict[str, Any] = {"label": override.label, "tooltip": override.help}
     if override.choices:
-        return shrinkable(ComboBox(choices=(_DETECT, *override.choices), **words))
-    entry = LineEdit(**words)
+        return shrinkable(ComboBox(choices=(_DETECT, *override.choices)))
+    entry = LineEdit()
     entry.native.setPlaceholderText(_DETECT)
     return entry
 

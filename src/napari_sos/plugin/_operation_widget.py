@@ -13,15 +13,14 @@ from napari.components import ViewerModel
 from napari.layers import Layer
 from qtpy.QtWidgets import QApplication, QFileDialog
 
-from .._operations._model import Look, Operation, Wells
+from .._operations._model import Look, Operation, Points, Wells
 from ..core._progress import Progress
 from ..io.horizons import write_horizon
 from . import _export, _stack
-from ._background import Background
 from ._computing import Outcome, TooLarge, compute, to_disk
 from ._form import Form
 from ._looks import HORIZON
-from ._panel import Panel, button, import_plotting, row, text
+from ._panel import Panel, button, row, text
 from ._preview import NoPreview, Previewer
 from ._record import Record, record_of
 from ._request import Request
@@ -33,6 +32,8 @@ Work = Callable[[Request, Progress], Outcome]
 
 _SETTLE_MS = 30
 _STEPS = 1000
+_PATIENCE_S = 3
+_COMPILING = "The first use on a machine takes longer, as it compiles."
 _FILES = "SEG-Y (*.sgy *.segy);;Zarr (*.zarr);;NumPy (*.npy);;Seismic Unix (*.su);;RSF (*.rsf)"
 _LAZY = (
     "The result is lazy: each slice is computed as you go to it. Preferences > Experimental > "
@@ -44,6 +45,7 @@ class OperationWidget(Panel):
     """Subclasses set `operation`, and add nothing."""
 
     operation: ClassVar[Operation]
+    tabs = True
 
     def __init__(self, napari_viewer: ViewerModel) -> None:
         super().__init__(napari_viewer)
@@ -57,18 +59,19 @@ class OperationWidget(Panel):
         self._previewer = Previewer()
         self._preview_layers = _stack.Slots(self.viewer, temporary=True)
         self._refined = _stack.Slots(self.viewer)
-        self._runs, self._previews = Background(self.native), Background(self.native)
+        self._runs, self._previews = self.background(), self.background()
         self._soon = self.later(self._update, _SETTLE_MS)
         self._tidy_soon = self.later(self.tidy)  # not while napari is still removing a layer
         self._add_buttons()
         self._connect()
+        self.say(self.form.hint)
 
     @property
     def busy(self) -> bool:
         return self._runs.busy or self._previews.busy or self._soon.isActive()
 
     def run(self) -> None:
-        self._start(_compute_and_warm)
+        self._start(compute)
 
     def run_to_disk(self) -> None:
         """Ask for a file, and run into it block by block."""
@@ -93,7 +96,9 @@ class OperationWidget(Panel):
         self.say(f"Copied {'what made the selected layer' if self._record else 'these settings'}.")
 
     def save_horizon(self) -> None:
-        found = [layer for layer in self._refined.layers if HORIZON in layer.metadata]
+        """Write the selected horizon, or else the newest, as a table."""
+        layers = [*self.viewer.layers.selection, *self.results, *reversed(self.viewer.layers)]
+        found = [layer for layer in layers if HORIZON in layer.metadata]
         if not found:
             self.complain(ValueError("there is no horizon yet: press Pick, and click on an event"))
         elif path := self._ask_for_file("Save horizon", "Table (*.csv *.txt);;NumPy (*.npy)"):
@@ -103,16 +108,17 @@ class OperationWidget(Panel):
             except (OSError, ValueError) as error:
                 self.complain(error)
 
+    def start_another(self) -> None:
+        """Leave the result and its points as they are, and take the next clicks afresh."""
+        for control in self.form.picks:
+            control.value = None
+        self.form.picks[0].start()
+
     def tidy(self) -> None:
         self._previewing = False
         self._previews.cancel()
         self._preview_layers.clear()
         self._previewer = Previewer()
-
-    def shut(self) -> None:
-        self._soon.stop()
-        self.cancel()
-        super().shut()
 
     def _add_buttons(self) -> None:
         operation = self.operation
@@ -140,15 +146,19 @@ class OperationWidget(Panel):
             partial(self.copy, _export.as_command),
         )
         self.save_button = button("Save horizon…", "Write it as a table.", self.save_horizon)
+        self.another_button = button(
+            "Start another", "Keep this result, and pick a new one.", self.start_another
+        )
         self._progress_row = row(self.bar, self.cancel_button)
-        if self.form.picks or any(isinstance(each, Wells) for each in operation.parameters):
-            self.preview.value = False
-        else:
-            self.add(self.preview)
-        self.add(self.run_button, self.disk_button, self._progress_row, self.status)
-        if any(view.look is Look.HORIZON for view in operation.views):
-            self.add(self.save_button)
+        self.add(self.preview, self.run_button, self.disk_button, self._progress_row, self.status)
+        self.add(self.another_button, self.save_button)
         self.add(row(self.python_button, self.command_button))
+        if any(isinstance(each, Points | Wells) for each in operation.parameters):
+            self.preview.value = self.preview.visible = False
+        if not self.form.picks:
+            self.another_button.hide()
+        if all(view.look is not Look.HORIZON for view in operation.views):
+            self.save_button.hide()
         self._progress_row.visible = False
         self._offer_disk()
 
@@ -157,7 +167,11 @@ class OperationWidget(Panel):
         self.form.changed.connect(self._on_setting)
         self.form.image.changed.connect(self._on_image)
         self.preview.changed.connect(lambda on: self._on_setting() if on else self.tidy())
+        for control in self.form.picks:
+            if control.needed:  # a result outlives its points
+                control.field.changed.connect(self._refined.release)
         self._runs.progressed.connect(self._show_progress)
+        self._previews.progressed.connect(self._explain_wait)
         self._runs.returned.connect(self._show_run)
         self._runs.failed.connect(self._on_failure)
         self._previews.returned.connect(self._show_preview)
@@ -209,19 +223,22 @@ class OperationWidget(Panel):
 
     def _update(self) -> None:
         """Follow the controls: by a run where there are clicks to refine, and else by a preview."""
-        if self.form.picks:
-            if all(control.ready for control in self.form.picks):
-                self.run()
-            else:
-                self._refined.clear()
+        if hint := self.form.hint:
+            self.cancel()
+            self._previews.cancel()
+            self._refined.clear()
+            self.say(hint)
+        elif self.form.picks:
+            self.run()
         elif self._previewing and not self._runs.busy:
             try:
                 request = self.form.request()
             except ValueError as error:
                 self._on_preview_failure(error)
                 return
+            self._started = time.perf_counter()
             self._previews.start(partial(_work, self._previewer, request))
-            self.say("Updating the preview…")
+            self._explain_wait(0)
 
     def _show_preview(self, outcome: Outcome) -> None:
         if self._previewing:
@@ -251,13 +268,17 @@ class OperationWidget(Panel):
         self._runs.start(partial(_work, work, self._running))
         self._progress_row.visible, self.run_button.enabled = True, False
         self._show_progress(0)
-        self.say("Running…")
 
     def _show_progress(self, share: float) -> None:
         self.bar.native.setRange(0, _STEPS if share else 0)  # with no range, it shows activity
         self.bar.native.setValue(round(share * _STEPS))
-        if not share and time.perf_counter() - self._started > 3:
-            self.say("Running… The first run on a machine compiles its kernels.")
+        self._explain_wait(share)
+
+    def _explain_wait(self, share: float) -> None:
+        doing = "Running…" if self._runs.busy else "Updating the preview…"
+        slow = not share and time.perf_counter() - self._started > _PATIENCE_S
+        if (words := f"{doing} {_COMPILING}" if slow else doing) != self.status.value:
+            self.say(words)
 
     def _finish(self) -> None:
         self._running = None
@@ -298,12 +319,5 @@ class OperationWidget(Panel):
 
 def _work(work: Work, request: Request, progress: Progress) -> Outcome:
     outcome = work(request, progress)
-    if outcome.plots:
-        import_plotting()
-    return outcome
-
-
-def _compute_and_warm(request: Request, progress: Progress) -> Outcome:
-    outcome = compute(request, progress)
     warm(request, outcome, progress)
     return outcome

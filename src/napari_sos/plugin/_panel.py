@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 from magicgui.widgets import ComboBox, Container, Label, PushButton, Widget
 from napari.components import ViewerModel
@@ -15,7 +15,6 @@ from qtpy.QtWidgets import (
     QComboBox,
     QDockWidget,
     QFrame,
-    QMainWindow,
     QScrollArea,
     QSizePolicy,
     QVBoxLayout,
@@ -23,17 +22,26 @@ from qtpy.QtWidgets import (
 )
 
 from .._operations._model import Plot
-from . import _readout
+from . import _docking, _readout
+from ._background import Background
+from ._record import record_of
 from ._stack import TEMPORARY
 
 USER_ERRORS = (ValueError, OSError, MemoryError)
-_WIDTH, _LABEL_WIDTH = 300, 96
+_WIDTH, _LABEL_WIDTH = 300, 100
+
+_ALIVE: dict[int, Panel] = {}
+"""Held until Qt deletes them. Python's collector may do it on any thread, which crashes Qt."""
 
 
 class _Watcher(QObject):
     shown = Signal()
     hidden = Signal()
     undocked = Signal()
+
+    def on_tab_change(self, in_front: bool) -> None:
+        if not in_front:
+            self.hidden.emit()
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         if event.type() == QEvent.Type.Hide and not event.spontaneous():
@@ -48,12 +56,16 @@ class _Watcher(QObject):
 class Panel(Container):
     """A dock widget that fits any dock, and stops listening to the viewer once it is closed."""
 
+    tabs: ClassVar[bool] = False
+    """Whether it becomes a tab of another such widget where there is no room for both."""
+
     def __init__(self, viewer: ViewerModel) -> None:
         super().__init__(labels=False)
         self.viewer: ViewerModel = getattr(viewer, "__wrapped__", viewer)
         self.status = text("")
         self.canvas: Any = None
         self._links: list[tuple[Any, Callable[..., None]]] = []
+        self._backgrounds: list[Background] = []
         body = QWidget()
         self._column = QVBoxLayout(body)
         self._column.setContentsMargins(6, 4, 6, 4)
@@ -67,13 +79,15 @@ class Panel(Container):
         self.native.layout().addWidget(self.scroll)
         self._watcher = _Watcher(self.native)
         self._watcher.hidden.connect(self.later(self._when_hidden).start)
-        self._fit = self.later(self._share_height)
+        self._fit = self.later(self._settle_in)
+        self._docked = False
+        self.native.setProperty(_docking.TABS, self.tabs)
         self._watcher.shown.connect(self._fit.start)
         self._watcher.shown.connect(self.resume)
         self._watcher.undocked.connect(self.shut)
         self.native.installEventFilter(self._watcher)
-        links = self._links
-        self.native.destroyed.connect(lambda *_: _unlink(links))
+        _ALIVE[id(self)] = self
+        self.native.destroyed.connect(partial(_forget, id(self)))
         _readout.show(self.viewer)
 
     def add(self, *widgets: Any) -> None:
@@ -95,6 +109,11 @@ class Panel(Container):
         emitter.connect(relay)
         self._links.append((emitter, relay))
         return stop
+
+    def background(self) -> Background:
+        """A thread for work that is dropped when the widget is closed."""
+        self._backgrounds.append(Background(self.native))
+        return self._backgrounds[-1]
 
     def later(self, callback: Callable[[], object], delay: int = 0) -> QTimer:
         """A timer whose `start` calls back once, however often it is started in `delay` ms."""
@@ -142,47 +161,36 @@ class Panel(Container):
 
     def shut(self) -> None:
         """Let go of the viewer, for good."""
-        _unlink(self._links)
+        self._let_go()
         self.tidy()
+        for timer in self.native.findChildren(QTimer):
+            timer.stop()
+        self.native.deleteLater()
 
-    def _share_height(self) -> None:
-        """Qt gives a new dock the least height that it can, which for one that scrolls is none."""
+    def _let_go(self) -> None:
+        for each in self._backgrounds:
+            each.cancel()
+        while self._links:
+            emitter, relay = self._links.pop()
+            emitter.disconnect(relay)
+
+    def _settle_in(self) -> None:
         dock = self.native.parentWidget()
-        window = dock.parentWidget() if isinstance(dock, QDockWidget) else None
-        if not isinstance(window, QMainWindow) or dock.isFloating():
+        if not isinstance(dock, QDockWidget):
             return
-        area = window.dockWidgetArea(dock)
-        docks = [
-            each
-            for each in window.findChildren(QDockWidget)
-            if not each.visibleRegion().isEmpty() and window.dockWidgetArea(each) == area
-        ]
-        window.resizeDocks(docks, [_wanted_height(each) for each in docks], Qt.Orientation.Vertical)
+        if not self._docked:
+            self._docked = True
+            _docking.make_room(dock)
+            dock.visibilityChanged.connect(self._watcher.on_tab_change)
+        _docking.share_height(dock)
 
     def _when_hidden(self) -> None:
-        if not self.native.isVisible():
+        if not self.native.isVisible() or _docking.is_behind_tab(self.native.parentWidget()):
             self.tidy()
 
 
-def _wanted_height(dock: QDockWidget) -> int:
-    scroll = dock.findChild(QScrollArea)
-    if scroll is None or scroll.widget() is None:
-        return int(dock.sizeHint().height())
-    needed = max(
-        scroll.widget().heightForWidth(scroll.width()), scroll.widget().minimumSizeHint().height()
-    )
-    return int(needed + dock.height() - scroll.height())
-
-
-def import_plotting() -> None:
-    """For a worker that is about to return a plot: it would stall the window for a second."""
-    importlib.import_module("matplotlib.figure")
-
-
-def _unlink(links: list[tuple[Any, Callable[..., None]]]) -> None:
-    while links:
-        emitter, relay = links.pop()
-        emitter.disconnect(relay)
+def _forget(key: int, *_: object) -> None:
+    _ALIVE.pop(key)._let_go()
 
 
 class LayerMenu(ComboBox):
@@ -213,6 +221,13 @@ class LayerMenu(ComboBox):
         """Go to a layer, if it is on the menu."""
         if layer is not None and layer in self.choices:
             self.value = layer
+
+    def choose_image(self, viewer: ViewerModel) -> None:
+        """Go to the selected image or, from something measured on an image, to that."""
+        layer = viewer.layers.selection.active
+        while (record := record_of(layer)) and not record.filtered:
+            layer = record.source.find(viewer)
+        self.choose(layer)
 
 
 def lasting(*kinds: type[Layer]) -> Callable[[Layer], bool]:

@@ -84,7 +84,9 @@ class Request:
                 value = points if isinstance(parameter, Points) else self._wells(value, frame)
             elif isinstance(parameter, Wells) and is_paths(value):
                 like = self.source.volume if not self.frames.axes else None
-                value = read_wells(value, like or self._shape, column=self._values.get(COLUMN))
+                value = read_wells(
+                    value, like or self.frames.image_shape, column=self._values.get(COLUMN)
+                )
             elif isinstance(value, Source):
                 value = self._other_image(parameter, value, frame)
             arguments[name] = value
@@ -100,11 +102,9 @@ class Request:
                 marks.append((name, value.identity, value.order))
             elif names is None or name in names:
                 marks.append((name, repr(value)))
+            elif isinstance(self.parameters.get(name), Number):  # "auto" may be another method
+                marks.append((name, isinstance(value, str)))
         return marks
-
-    @property
-    def _shape(self) -> tuple[int, ...]:
-        return tuple(self.source.shape[axis] for axis in self.frames.image_axes)
 
     def _check_names(self, given: Mapping[str, Any]) -> None:
         operation = self.operation
@@ -146,7 +146,9 @@ class Request:
         here = self.frames.within(clicked.points, frame)
         features = {name: column[here] for name, column in clicked.features.items()}
         points = self.frames.points(clicked.points, frame)
-        return wells_from_points(points, features, self._shape, self._values.get(COLUMN))
+        return wells_from_points(
+            points, features, self.frames.image_shape, self._values.get(COLUMN)
+        )
 
     def _other_image(self, parameter: Parameter | None, other: Source, frame: Frame) -> Any:
         """One with all the source's axes has frames too. One with fewer serves every frame."""
@@ -156,7 +158,11 @@ class Request:
                 raise ValueError(f"{other.name} has shape {other.shape}, not {self.source.shape}")
             array = self.frames.image(array, frame)
         array = grey(array) if other.rgb else array
-        if lacked is not None and array.ndim == len(self._shape) and array.shape[lacked] == 1:
+        if (
+            lacked is not None
+            and array.ndim == len(self.frames.image_shape)
+            and array.shape[lacked] == 1
+        ):
             array = np.squeeze(array, lacked)
         return array
 

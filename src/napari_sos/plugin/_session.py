@@ -10,7 +10,7 @@ from napari.components import ViewerModel
 from napari.layers import Layer
 
 from .._operations import catalogue
-from .._operations._model import Image, Operation, Plot, Points
+from .._operations._model import Dip, Image, Operation, Plot, Points
 from . import _stack
 from ._computing import TooLarge, compute, to_disk
 from ._request import Request
@@ -68,12 +68,12 @@ def run(
     >>> run(viewer, "smooth", layer, half_width=8)[0].name
     'noise smoothed'
     """
-    viewer = unwrapped(viewer)
-    described = find(operation)
+    viewer = _unwrapped(viewer)
+    described = _find(operation)
     for each in described.parameters:
-        if isinstance(each, Image | Points) and isinstance(arguments.get(each.name), str):
+        if isinstance(each, Image | Points | Dip) and isinstance(arguments.get(each.name), str):
             arguments[each.name] = _layer(viewer, arguments[each.name])
-    arguments = {name: unwrapped(value) for name, value in arguments.items()}
+    arguments = {name: _unwrapped(value) for name, value in arguments.items()}
     request = Request(viewer, described, _layer(viewer, layer), arguments, views, by_slice)
     try:
         outcome = compute(request) if to is None else to_disk(request, to, None)
@@ -86,7 +86,7 @@ def run(
     return layers
 
 
-def find(name: str) -> Operation:
+def _find(name: str) -> Operation:
     """An operation by its name, or by that of its function."""
     for each in catalogue().values():
         if name in (each.name, each.function.__name__):
@@ -94,7 +94,7 @@ def find(name: str) -> Operation:
     raise ValueError(f"there is no operation {name!r}, only {', '.join(sorted(catalogue()))}")
 
 
-def unwrapped(value: Any) -> Any:
+def _unwrapped(value: Any) -> Any:
     """napari hands its objects to plugins in proxies, which would confuse tests of identity."""
     return getattr(value, "__wrapped__", value) if isinstance(value, Layer | ViewerModel) else value
 
@@ -102,4 +102,4 @@ def unwrapped(value: Any) -> Any:
 def _layer(viewer: ViewerModel, layer: Layer | str) -> Layer:
     if isinstance(layer, str) and layer not in viewer.layers:
         raise ValueError(f"the viewer has no layer called {layer!r}")
-    return viewer.layers[layer] if isinstance(layer, str) else unwrapped(layer)
+    return viewer.layers[layer] if isinstance(layer, str) else _unwrapped(layer)

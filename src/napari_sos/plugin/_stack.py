@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 from napari.components import ViewerModel
-from napari.layers import Image, Layer, Vectors
+from napari.layers import Image, Layer, Surface, Vectors
 
+from ._colours import OVERLAY
+from ._surfaces import keep_in_place
 from ._vectors import follow_view
 from ._volumes import LayerData
 
 TEMPORARY = "napari_sos_temporary"
 """The key in a layer's metadata that marks a widget's own passing picture, such as a preview."""
+
+COLOUR_BAR = "colorbar"
+"""An attribute that `add` takes beside napari's own, to show an image's colour bar."""
 
 _GEOMETRY = ("scale", "translate", "rotate", "shear", "affine")
 _COLOURS = ("colormap", "contrast_limits", "gamma")
@@ -27,20 +34,30 @@ def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
     layers = []
     for data, attributes, kind in made:
         # Hidden at first, or napari would compute the first slice of a lazy one for nothing.
-        layer = Layer.create(data, attributes | {"visible": False}, kind)
-        viewer.layers.insert(floor if kind == "image" else floor + len(layers), layer)
+        attributes = attributes | {"visible": False}
+        colour_bar = attributes.pop(COLOUR_BAR, False)
+        layer = Layer.create(data, attributes, kind)
+        viewer.layers.insert(floor if is_opaque(layer) else floor + len(layers), layer)
         if isinstance(layer, Vectors):
             follow_view(viewer, layer)
-        layer.visible = True
+        elif isinstance(layer, Surface):
+            keep_in_place(viewer, layer)
+        if colour_bar:
+            layer.colorbar.visible = True
+        # A 3D view would compute all of a lazy one.
+        layer.visible = viewer.dims.ndisplay == 2 or not hasattr(data, "dask")
         layers.append(layer)
     select(viewer, selected)
     return layers
 
 
+def is_opaque(layer: Layer | None) -> bool:
+    """Whether it is an image that hides those under it, as an overlay of faults does not."""
+    return isinstance(layer, Image) and layer.colormap.name != OVERLAY.name
+
+
 def _above_images(viewer: ViewerModel) -> int:
-    return max(
-        (i + 1 for i, each in enumerate(viewer.layers) if isinstance(each, Image)), default=0
-    )
+    return max((i + 1 for i, each in enumerate(viewer.layers) if is_opaque(each)), default=0)
 
 
 def select(viewer: ViewerModel, layers: Sequence[Layer]) -> None:
@@ -115,5 +132,15 @@ def _update(layer: Layer, data: object, attributes: dict, recolour: bool) -> Non
         layer.data = data
     layer.metadata = attributes.get("metadata", {})
     for name in _GEOMETRY + _COLOURS * recolour:
-        if name in attributes:
+        if name in attributes and not _has(layer, name, attributes[name]):
             setattr(layer, name, attributes[name])
+    if COLOUR_BAR in attributes:
+        layer.colorbar.visible = attributes[COLOUR_BAR]
+
+
+def _has(layer: Layer, name: str, value: Any) -> bool:
+    """Setting a value that it has already would slice the layer, or build its shader, again."""
+    own = getattr(layer, name)
+    if name == "colormap":
+        return bool(own.name == getattr(value, "name", value))
+    return np.array_equal(getattr(own, "affine_matrix", own), value)

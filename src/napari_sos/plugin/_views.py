@@ -49,23 +49,26 @@ def flatten(viewer: ViewerModel) -> None:
 
 def face_cube(viewer: ViewerModel, source: Source) -> None:
     """Look at the volume from above one corner, with time running down."""
-    inline, crossline, time = cube_axes(source)
-    _display(viewer, source, (inline, time, crossline))
+    towards = dict(zip(cube_axes(source), (-1, -0.65, 0.55), strict=True))
+    shown, time = _in_3d(source), len(source.shape) - 1
+    _display(viewer, source, shown)
     viewer.dims.ndisplay = 3
-    viewer.scene.camera.set_view_direction((-1, 0.55, -0.65), up_direction=(0, -1, 0))
+    viewer.scene.camera.set_view_direction(
+        [towards[axis] for axis in shown], up_direction=[-(axis == time) for axis in shown]
+    )
     viewer.fit_to_view()
 
 
-def three_slices(source: Source, index: Sequence[int]) -> list[LayerData]:
+def three_slices(source: Source, index: Sequence[int], word: str = "slice") -> list[LayerData]:
     """A layer for each slice through a sample. Only those slices are read."""
     axes, layers = cube_axes(source), []
     colours = {key: value for key, value in source.colours.items() if "range" not in key}
     for axis, name in zip(axes, (INLINE, CROSSLINE, TIME), strict=True):
         box = source.box(index, [other for other in axes if other != axis])
-        normal = [float(each == axis) for each in (axes[0], axes[2], axes[1])]
+        normal = [float(each == axis) for each in _in_3d(source)]
         attributes = source.placed([span.start for span in box]) | colours
         attributes |= {
-            "name": f"{name.lower()} slice",
+            "name": f"{name.lower()} {word}",
             "rgb": False,
             "depiction": "plane",
             "plane": {"position": (0, 0, 0), "normal": normal},
@@ -79,6 +82,15 @@ def exaggeration(source: Source) -> float:
     """How much narrower than its own scale says the layer is drawn."""
     stretch = np.linalg.norm(source.placement["affine"][:-1, :-1], axis=0)
     return float(stretch[source.order[-1]] / stretch[source.order[-2]])
+
+
+def filling_exaggeration(viewer: ViewerModel, source: Source) -> float:
+    """The exaggeration at which a section has the shape of the canvas."""
+    *_, lateral, time = cube_axes(source)
+    across = next((axis for axis in source.displayed(viewer)[::-1] if axis != time), lateral)
+    sizes = np.abs(source.placement["scale"])[list(source.order)] * source.shape
+    height, width = viewer.canvas.size
+    return float(height / width * sizes[across] / sizes[time])
 
 
 def exaggerate(viewer: ViewerModel, source: Source, layers: Iterable[Layer], factor: float) -> None:
@@ -98,6 +110,11 @@ def go_to(viewer: ViewerModel, source: Source, axis: int, index: int) -> None:
     place[axis] = index
     world = source.to_world @ np.append(place[list(source.order)], 1)
     viewer.dims.set_point(_in_viewer(viewer, source, axis), world[source.order[axis]])
+
+
+def _in_3d(source: Source) -> list[int]:
+    """The cube's axes in the layer's order, the only one in which napari places a surface."""
+    return sorted(cube_axes(source), key=lambda axis: source.order[axis])
 
 
 def _in_viewer(viewer: ViewerModel, source: Source, axis: int) -> int:

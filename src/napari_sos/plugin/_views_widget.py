@@ -12,7 +12,6 @@ from napari.components import ViewerModel
 from .._operations._model import Number
 from ..io.volume import Volume, numbers
 from . import _colours, _stack, _views
-from ._background import Background
 from ._controls import NumberControl
 from ._panel import LayerMenu, Panel, button, labelled, lasting, row, shrinkable
 from ._source import Source
@@ -23,7 +22,7 @@ _EXAGGERATION = Number(
     "Vertical exaggeration",
     "Draw every layer this many times taller, for its width, than its scale says.",
     minimum=0.1,
-    maximum=10,
+    maximum=50,
     step=0.05,
     unit="times",
 )
@@ -47,7 +46,7 @@ class SeismicViews(Panel):
     def __init__(self, napari_viewer: ViewerModel) -> None:
         super().__init__(napari_viewer)
         self.image = LayerMenu(self, lasting(layers.Image))
-        self.image.choose(self.viewer.layers.selection.active)
+        self.image.choose_image(self.viewer)
         self.faces = {
             name: button(name, tip, partial(self.face, name)) for name, tip in _FACES.items()
         }
@@ -55,19 +54,21 @@ class SeismicViews(Panel):
         self.sliders = [Slider(readout=False) for _ in range(3)]
         self._rows = [labelled("", slider) for slider in self.sliders]
         self.exaggeration = NumberControl(_EXAGGERATION, 1)
+        self.fill_button = button("Fill the canvas", "Exaggerate to fit.", self.fill_canvas)
         self.clip = NumberControl(_CLIP, 99)
         self.colours = shrinkable(ComboBox(choices=list(_colours.SEISMIC)))
         self.rows_are_time = CheckBox(
-            text="Time is the last axis but one",
-            tooltip="As in a picture of a section. Otherwise the filters take time to be the last.",
+            text="Time runs down the rows",
+            tooltip="Tick for a picture of a section. Otherwise time is the array's last axis.",
         )
         self.add(labelled("Image", self.image), row(*self.faces.values()), self.three, *self._rows)
-        self.add(self.exaggeration, labelled("Colours", self.colours), self.clip)
+        self.add(self.exaggeration, self.fill_button, labelled("Colours", self.colours), self.clip)
         self.add(self.rows_are_time, self.status)
 
         self._slices = _stack.Slots(self.viewer, temporary=True)
         self._hidden: list[layers.Layer] = []
-        self._reads = Background(self.native)
+        self._order: tuple[int, ...] = ()
+        self._reads = self.background()
         self._reads.returned.connect(self._show_slices)
         self._reads.failed.connect(self.complain)
         self.image.changed.connect(self._on_image)
@@ -80,7 +81,8 @@ class SeismicViews(Panel):
         self.rows_are_time.changed.connect(self._relabel)
         self.listen(self.viewer.dims.events.point, self._on_point)
         self.listen(self.viewer.dims.events.ndisplay, self.later(self._on_ndisplay).start)
-        self.listen(self.viewer.layers.events.inserted, self.later(self._exaggerate_new).start)
+        self.listen(self.viewer.layers.events.inserted, self.later(self._on_new_layers).start)
+        self.listen(self.viewer.layers.selection.events.active, self.later(self._follow).start)
         self._on_image()
 
     @property
@@ -92,6 +94,10 @@ class SeismicViews(Panel):
         if source := self._source:
             _views.face(self.viewer, source, view)
 
+    def fill_canvas(self) -> None:
+        if source := self._source:
+            self.exaggeration.value = _views.filling_exaggeration(self.viewer, source)
+
     def shut(self) -> None:
         self.three.value = False
         super().shut()
@@ -99,6 +105,10 @@ class SeismicViews(Panel):
     @property
     def _source(self) -> Source | None:
         return None if self.image.value is None else Source.of(self.image.value)
+
+    def _follow(self) -> None:
+        if _stack.is_opaque(active := self.viewer.layers.selection.active):
+            self.image.choose(active)
 
     def _on_image(self) -> None:
         source = self._source
@@ -134,7 +144,18 @@ class SeismicViews(Panel):
                 f"{value:g} {volume.unit}" if timed else f"{volume.axes[axis]} {value:.10g}"
             )
         if self.three.value:
-            self._reads.start(lambda _: _views.three_slices(source, index))
+            self._read_slices(source, index)
+
+    def _read_slices(self, source: Source, index: tuple[int, ...]) -> None:
+        """Those of the image, and of the top overlay that was in view."""
+        sources = {"slice": source}
+        for layer in self._hidden:
+            if layer in self.viewer.layers and not _stack.is_opaque(layer):
+                sources["overlay"] = Source.of(layer)
+        alike = {word: each for word, each in sources.items() if each.shape == source.shape}
+        self._reads.start(
+            lambda _: [e for word in alike for e in _views.three_slices(alike[word], index, word)]
+        )
 
     def _go_to(self, position: int, index: int) -> None:
         if source := self._source:
@@ -143,19 +164,28 @@ class SeismicViews(Panel):
     def _on_three(self, on: bool) -> None:
         viewer = self.viewer
         if on and (source := self._source):
-            # Hidden first: in 3D napari would read all of each, and they would cover the slices.
-            self._hidden = [e for e in viewer.layers if isinstance(e, layers.Image) and e.visible]
-            for layer in self._hidden:
-                layer.visible = False
+            self._hide_images()
+            self._order = viewer.dims.order
             _views.face_cube(viewer, source)
             self._on_point()
             return
         self._reads.cancel()
         self._slices.clear()
         _views.flatten(viewer)
+        if len(self._order) == viewer.dims.ndim:
+            viewer.dims.order = self._order
         while self._hidden:
             self._hidden.pop().visible = True
         viewer.reset_view()
+
+    def _hide_images(self) -> bool:
+        """In 3D napari would read all of each, and they would cover the slices."""
+        images = [e for e in self.viewer.layers if isinstance(e, layers.Image) and e.visible]
+        images = [each for each in images if each not in self._slices.layers]
+        for layer in images:
+            layer.visible = False
+        self._hidden += images
+        return bool(images)
 
     def _show_slices(self, slices: list[LayerData]) -> None:
         if source := self._source:
@@ -174,8 +204,10 @@ class SeismicViews(Panel):
                 _views.exaggerate(self.viewer, source, self.viewer.layers, factor)
                 self.viewer.fit_to_view()
 
-    def _exaggerate_new(self) -> None:
-        """A layer that is opened later is narrowed like the rest."""
+    def _on_new_layers(self) -> None:
+        """A layer that comes later is sliced and narrowed like the rest."""
+        if self.three.value and self._hide_images():
+            self._on_point()
         if (source := self._source) and not np.isclose(factor := _views.exaggeration(source), 1):
             plain = [
                 e

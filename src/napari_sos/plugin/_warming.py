@@ -1,9 +1,13 @@
-"""Computing the slice in view of a lazy result before napari asks for it on the window's thread."""
+"""Slow work that napari would do on the window's thread, done beforehand on another."""
 
 from __future__ import annotations
 
+import importlib
+from functools import cache
 from typing import Any
 
+import numpy as np
+from napari.layers import Shapes
 from napari.utils import resize_dask_cache
 
 from ..core._progress import Progress
@@ -12,9 +16,27 @@ from ._request import Request
 
 
 def warm(request: Request, outcome: Outcome, progress: Progress) -> None:
+    """Make an outcome quick to show."""
+    if outcome.plots:
+        warm_plots()
+    if any(kind == "shapes" for _, _, kind in outcome.layers):
+        warm_shapes()
+    if outcome.lazy and len(request.displayed) == 2:
+        _warm_blocks(request, outcome, progress)
+
+
+def warm_plots() -> None:
+    importlib.import_module("matplotlib.figure")
+
+
+@cache
+def warm_shapes() -> None:
+    """The first Shapes layer on a machine compiles kernels of napari's own."""
+    Shapes([np.array([[0, 0], [1, 1], [2, 0]])], shape_type="path")
+
+
+def _warm_blocks(request: Request, outcome: Outcome, progress: Progress) -> None:
     """Put the blocks in view into the cache that napari keeps for dask."""
-    if not outcome.lazy:
-        return
     import dask
     from dask.cache import Cache
     from dask.callbacks import Callback
