@@ -48,13 +48,18 @@ def distances(graph: Graph, lengths: np.ndarray, starts: np.ndarray) -> np.ndarr
     return csgraph.dijkstra(network, directed=False, indices=starts, min_only=True)
 
 
-def connected_to(graph: Graph, within: Mask, starts: np.ndarray) -> Mask:
-    """The patches that `starts` (indices or a mask) reach without leaving `within`."""
+def pieces(graph: Graph, within: Mask) -> np.ndarray:
+    """A number for each connected piece of `within`, and for each patch that is not in it."""
     from scipy.sparse import csgraph
 
     kept = within[graph.first] & within[graph.second]
     network = _matrix(kept[kept], graph.first[kept], graph.second[kept], len(within))
-    _, piece = csgraph.connected_components(network, directed=False)
+    return csgraph.connected_components(network, directed=False)[1]
+
+
+def connected_to(graph: Graph, within: Mask, starts: np.ndarray) -> Mask:
+    """The patches that `starts` (indices or a mask) reach without leaving `within`."""
+    piece = pieces(graph, within)
     return within & np.isin(piece, piece[starts])
 
 

@@ -2,7 +2,8 @@
 
 A patch gains for being like the body, in brightness and in want of layering. A wall between two
 patches costs its area, and less where it is bright or where dips change. The body is near the set
-with the best ratio of gain to cost, so nothing has to say how large it is.
+with the best ratio of gain to cost, so nothing has to say how large it is. Clicks that this set
+does not satisfy then add to it or trim it, each as far as it was wrong.
 """
 
 from __future__ import annotations
@@ -11,24 +12,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._cuts import best_set, connected_to, distances
-from ._progress import Progress, report
+from ._cuts import best_set, connected_to, distances, pieces
+from ._progress import Progress, stages
 from ._survey import Survey
 from ._types import Mask
 
-_CORE, _NEAR, _SAMPLE = 3.0, 12.0, 18.0
-"""Distances from a click: that it decides outright, that it sways, and that show its texture."""
+_NEAR, _SAMPLE = 12.0, 18.0
+"""Distances from a click: that it sways, and that show its texture."""
 _LEAST_SPREAD = (0.15, 0.1)
 """Of brightness and of layering, so that a very even body still allows for some change."""
 _BRIGHTER, _DARKER, _LAYERED = 3.5, 2.5, 2.3
 """How many spreads from the body's texture a patch stops gaining."""
-_LOCAL = 0.5
-"""The share of the surroundings, against the body, in what a wall must outshine."""
 _BRIGHT_ENOUGH = 3.0
 """The contrast beyond which a wall gets no cheaper, lest it leave the rim for a brighter layer."""
 _DIP_CHANGE = 0.05
 """The change of fabric a sample that halves the cost of a wall."""
-_RIM = 0.65
+_BORDER = 0.65
 """The cost of ending on the border of the image, where a wall that nothing marks costs 1."""
 _STIFFNESS = 0.85
 """The weight of walls, as a share of that at which the body would vanish."""
@@ -37,6 +36,13 @@ _OUTREACH, _OUTREACH_GAIN = 20.0, 0.15
 there."""
 _FITS = 2
 """The texture is estimated around the clicks, and then again in the body that they gave."""
+_FAR = 18.0
+"""Up to this distance a click on the wrong side moves the wall. Beyond, it starts another."""
+_STRICTER = (2.0, 4.0)
+"""Factors on unlikeness, for searches after a flood."""
+_DECIDES, _SWAYS = 0.7, 6.0
+"""Multiples of a click's distance from the wall, if on the wrong side: that it decides outright,
+and that it sways."""
 
 
 @dataclass(frozen=True)
@@ -47,15 +53,24 @@ class _Terms:
     """From -0.5 to 1, for each patch."""
     wall: np.ndarray
     """For each edge."""
-    rim: np.ndarray
+    border: np.ndarray
     """For each patch."""
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A body, with the gains and costs by which clicks may change it."""
+
+    body: Mask
+    gain: np.ndarray
+    wall: np.ndarray
 
 
 class Enclosure:
     """The search in one survey, from the patches that were clicked."""
 
     def __init__(self, survey: Survey, inside: np.ndarray, outside: np.ndarray) -> None:
-        self.survey, self.graph, self.inside = survey, survey.graph, inside
+        self.survey, self.graph, self.inside, self.outside = survey, survey.graph, inside, outside
         graph = self.graph
         offsets = survey.centre[graph.first] - survey.centre[graph.second]
         self.length = np.linalg.norm(offsets, axis=1) + 0.1
@@ -64,33 +79,91 @@ class Enclosure:
 
         # Distances from the clicks grow fast across reflections that are bright for the body.
         around = _bell(distances(graph, self.length, inside), _NEAR)
-        level = np.exp(self._mean(survey.brightness, around))
-        effort = self.length * np.maximum(graph.brightness / (1.5 * level), 1) ** 3
-        self.from_inside = [distances(graph, effort, patch) for patch in inside]
-        self.from_outside = [distances(graph, effort, patch) for patch in outside]
-        self.to_inside = np.min(self.from_inside, axis=0)
-        self.to_outside = np.min([np.full(len(around), np.inf), *self.from_outside], axis=0)
-        self.ours = self.to_inside < self.to_outside
-        self.keep = self.ours & (self.to_inside < _CORE)
-        self.allow = self.ours | (self.to_outside >= _CORE)
+        level = np.exp(np.average(survey.brightness, weights=around * graph.size))
+        self.effort = self.length * np.maximum(graph.brightness / (1.5 * level), 1) ** 3
 
     def find(self, progress: Progress | None = None) -> Mask:
         """The patches of the body."""
-        clicked = weights = _bell(self.to_inside, _SAMPLE) * self.ours
-        for fit in range(_FITS):
-            terms = self._terms(weights)
-            body, stiffness, sway = self._grow(terms)
+        searching, adding = stages(progress, 3, 1)
+        found = self._without_flood(searching)
+        body = self._with_missing_parts(found.body)
+        adding(1)
+        body = ~self._sway(~body, -found.gain, found.wall, self.inside, self.outside)
+        body = ~connected_to(self.graph, ~body, self.survey.border > 0)
+        body = self._sway(body, found.gain, found.wall, self.outside, self.inside)
+        return connected_to(self.graph, body, self.inside)
+
+    def _without_flood(self, progress: Progress) -> _Found:
+        """A body that has flooded the image, and holds an outside click, was judged too loosely."""
+        size = self.graph.size
+        everywhere = np.ones(len(size), bool)
+        found = self._search(self.inside, everywhere, 1)
+        if found.body[self.outside].any() and self._floods(found.body):
+            for done, strictness in enumerate(_STRICTER, 1):
+                progress(done / (len(_STRICTER) + 1))
+                stricter = self._search(self.inside, everywhere, strictness)
+                if not self._floods(stricter.body):
+                    remains = size[stricter.body].sum() > 0.1 * size[found.body].sum()
+                    return stricter if remains else found
+        return found
+
+    def _floods(self, body: Mask) -> bool:
+        return self.survey.border[body].sum() > self.survey.border.sum() / 3
+
+    def _with_missing_parts(self, body: Mask) -> Mask:
+        """Inside clicks far from the body are in parts with a texture of their own."""
+        left = self.inside
+        while 0 < len(far := left[self._distance_to(body)[left] > _FAR]) < len(left):
+            body, left = body | self._search(far, ~body, 1).body, far
+        return body
+
+    def _search(self, clicks: np.ndarray, allow: Mask, strictness: float) -> _Found:
+        graph = self.graph
+        distance = distances(graph, self.effort, clicks)
+        clicked = weights = _bell(distance, _SAMPLE) * allow
+        keep = distance == 0
+        for _ in range(_FITS):
+            terms = self._terms(weights, allow, strictness)
+            mass = (terms.likeness + _bell(distance, _NEAR)) * graph.size
+            stiffness = _STIFFNESS * self._best_ratio(mass, terms, keep, allow)
+            wall, border = stiffness * terms.wall, stiffness * terms.border
+            body = self._cut(mass - border, wall, keep, allow)
             weights = np.maximum(body * np.clip(terms.likeness + 1, 0, 1), clicked)
-            report(progress, (fit + 1) / (_FITS + 1))
+
+        # A click that has gained little more than its own patch has not found a body.
+        piece = pieces(graph, body)
+        volume = np.bincount(piece, graph.size * body)
+        body = volume[piece] >= min(volume.max(), (2 * _NEAR) ** self.survey.band.ndim)
 
         # A body's bright rim is unlike its inside, so the wall has stopped short of it.
-        near = distances(self.graph, self.length, np.flatnonzero(body)) <= _OUTREACH
-        gain = (_OUTREACH_GAIN * (terms.likeness + 0.5) + sway) * self.graph.size
-        gain -= _OUTREACH_GAIN * stiffness * terms.rim
-        body = self._cut(gain, stiffness * terms.wall, body, near & self.allow)
-        return ~connected_to(self.graph, ~body, (self.survey.rim > 0) | ~self.allow)
+        gain = _OUTREACH_GAIN * ((terms.likeness + 0.5) * graph.size - border)
+        body = self._cut(gain, wall, body, allow & (self._distance_to(body) <= _OUTREACH))
+        return _Found(body, gain + 0.5 * terms.likeness * graph.size, wall)
 
-    def _terms(self, weights: np.ndarray) -> _Terms:
+    def _sway(
+        self, side: Mask, gain: np.ndarray, wall: np.ndarray, clicks: np.ndarray, others: np.ndarray
+    ) -> Mask:
+        """One side of the wall, less what `clicks` on it point at and `others` do not."""
+        wrong = clicks[side[clicks]]
+        if not len(wrong):
+            return side
+        depth = self._distance_to(~side)
+        to_others = distances(self.graph, self.effort, others)
+        allow, push = side.copy(), np.zeros(len(side))
+        for patch in wrong:
+            distance = distances(self.graph, self.effort, patch)
+            theirs = distance < to_others
+            reach = min(depth[patch], to_others[patch])
+            lead = 1 - distance[theirs] / to_others[theirs]
+            push[theirs] = np.maximum(push[theirs], lead * _bell(distance[theirs], _SWAYS * reach))
+            decided = distance <= _DECIDES * min(reach, _NEAR)
+            if depth[patch] <= _FAR:  # the way to the wall too, or the click would be an island
+                decided |= distances(self.graph, self.length, patch) + depth <= depth[patch] + 2
+            allow &= ~(theirs & decided)
+        gain = gain - 0.5 * push * self.graph.size
+        return best_set(self.graph, gain, wall, allow & (push < 0.01), allow)
+
+    def _terms(self, weights: np.ndarray, allow: Mask, strictness: float) -> _Terms:
         survey, graph = self.survey, self.graph
         level, brighter = self._scores(survey.brightness, weights, _LEAST_SPREAD[0])
         _, layered = self._scores(survey.layering, weights, _LEAST_SPREAD[1])
@@ -98,73 +171,32 @@ class Enclosure:
         unlike += (np.maximum(layered, 0) / _LAYERED) ** 2
 
         nearby = (survey.surroundings[graph.first] + survey.surroundings[graph.second]) / 2
-        usual = np.exp(level) ** (1 - _LOCAL) * nearby**_LOCAL
+        usual = np.sqrt(np.exp(level) * nearby)
         wall = self.plain_wall * np.clip(usual / graph.brightness, 1 / _BRIGHT_ENOUGH, 1) ** 2
-        rim = _RIM * survey.rim * np.minimum(np.exp(level - survey.brightness), 1) ** 2
-        return _Terms(np.maximum(1 - unlike, -0.5), wall, rim)
+        wall *= allow[graph.first] & allow[graph.second]
+        border = _BORDER * survey.border * np.minimum(np.exp(level - survey.brightness), 1) ** 2
+        return _Terms(np.maximum(1 - strictness * unlike, -0.5), wall, border)
 
-    def _grow(self, terms: _Terms) -> tuple[Mask, float, np.ndarray]:
-        """The body, the weight of its walls, and the gain a sample that outside clicks add."""
-        graph = self.graph
-        sway = -2 * _bell(self.to_outside, _NEAR) * ~self.ours
-        gain = terms.likeness + _bell(self.to_inside, _NEAR) * self.ours
-
-        mass = (gain + sway) * graph.size
-        stiffness = _STIFFNESS * self._best_ratio(mass, terms)
-        body = self._cut(
-            mass - stiffness * terms.rim, stiffness * terms.wall, self.keep, self.allow
-        )
-
-        # A click that has not got its way pulls twice as hard, until it has.
-        for force in (1, 2, 4, 8, 16):
-            pull, push = self._pull(body), self._push(body)
-            if not (pull.any() or push.any()):
-                break
-            gain, sway = gain + force * pull, sway - force * push / 2
-            mass = (gain + sway) * graph.size - stiffness * terms.rim
-            keep = self.keep | (body & self.ours)
-            body = self._cut(mass, stiffness * terms.wall, keep, self.allow)
-        return body, stiffness, sway
-
-    def _best_ratio(self, mass: np.ndarray, terms: _Terms) -> float:
+    def _best_ratio(self, mass: np.ndarray, terms: _Terms, keep: Mask, allow: Mask) -> float:
         """The most gain for its walls that a set has, by Dinkelbach's iteration.
 
         Each set lies within the one before, so the cuts get cheaper.
         """
-        body, ratio = self.allow, 6.0
+        body, ratio = allow, 6.0
         for _ in range(10):
-            body = self._cut(mass - ratio * terms.rim, ratio * terms.wall, self.keep, body)
+            body = self._cut(mass - ratio * terms.border, ratio * terms.wall, keep, body)
             walls = terms.wall[body[self.graph.first] != body[self.graph.second]].sum()
-            better = mass[body].sum() / (walls + terms.rim[body].sum() + 1e-9)
+            better = mass[body].sum() / (walls + terms.border[body].sum() + 1e-9)
             if better < 1.01 * ratio:
                 break
             ratio = better
         return ratio
 
-    def _pull(self, body: Mask) -> np.ndarray:
-        """Towards the inside clicks whose surroundings are mostly not in the body."""
-        pull = np.zeros(len(body))
-        for distance in self.from_inside:
-            around = _bell(distance, _NEAR) * self.ours
-            if self._mean(body, around) < 0.5:
-                pull = np.maximum(pull, around)
-        return pull
-
-    def _push(self, body: Mask) -> np.ndarray:
-        """Away from the outside clicks that the body surrounds, on all that is nearer to them."""
-        push = np.zeros(len(body))
-        for distance in self.from_outside:
-            theirs = distance < self.to_inside
-            if theirs.any() and self._mean(body, _bell(distance, 2 * _NEAR) * theirs) > 0.2:
-                lead = 1 - distance[theirs] / self.to_inside[theirs]
-                push[theirs] = np.maximum(push[theirs], lead)
-        return push
-
     def _cut(self, gain: np.ndarray, wall: np.ndarray, keep: Mask, allow: Mask) -> Mask:
-        return connected_to(self.graph, best_set(self.graph, gain, wall, keep, allow), self.inside)
+        return connected_to(self.graph, best_set(self.graph, gain, wall, keep, allow), keep)
 
-    def _mean(self, values: np.ndarray, weights: np.ndarray) -> float:
-        return float(np.average(values, weights=weights * self.graph.size))
+    def _distance_to(self, patches: Mask) -> np.ndarray:
+        return distances(self.graph, self.length, np.flatnonzero(patches))
 
     def _scores(
         self, values: np.ndarray, weights: np.ndarray, least: float

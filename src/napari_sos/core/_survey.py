@@ -6,6 +6,7 @@ import hashlib
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ._comparison import Indices
 from ._envelope import band_pass, envelope, local_mean, squared_gradient
@@ -30,8 +31,8 @@ class Survey:
     graph: Graph
     centre: np.ndarray
     """Shape (patch, ndim)."""
-    rim: np.ndarray
-    """Each patch's area on the border of the image."""
+    border: np.ndarray
+    """Each patch's area on the border of the data."""
     brightness: np.ndarray
     """The mean logarithm of the envelope."""
     surroundings: np.ndarray
@@ -82,7 +83,9 @@ def _survey(field: Field, progress: Progress | None) -> Survey:
     index = np.add(labels, 1, dtype=np.intp)
     grid = np.indices(labels.shape, np.float32, sparse=True)
     centre = np.stack([total(index, x) / graph.size for x in grid], axis=1)
-    rim = sum(total(index.take([0, -1], axis)) for axis in range(index.ndim))
+    border = sum(total(index.take([0, -1], axis)) for axis in range(index.ndim))
+    if field.live is not None:
+        border += total(index[ndimage.binary_dilation(labels < 0)])
     np.nan_to_num(bright, copy=False, nan=1)
     brightness = total(index, gaussian(np.log(bright), 1)) / graph.size
     del index
@@ -92,7 +95,7 @@ def _survey(field: Field, progress: Progress | None) -> Survey:
     averaging(1)
     layering, fabric = _texture(field, at, orienting)
     np.nan_to_num(band, copy=False)
-    return Survey(band, labels, graph, centre, rim, brightness, surroundings, layering, fabric)
+    return Survey(band, labels, graph, centre, border, brightness, surroundings, layering, fabric)
 
 
 def _texture(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from ._fir import gaussian
+from ._threads import run_all
 from ._types import Floats, Mask
 
 _BLUR = 3.0
@@ -75,11 +76,13 @@ def _move_to_crest(height: Floats, band: Floats) -> None:
     grid = tuple(-(-n // _CELL) for n in height.shape)
     cells = np.ravel_multi_index(tuple(wall // _CELL), grid)
 
-    def stack(values: np.ndarray) -> Floats:
-        sums = np.bincount(cells, values, np.prod(grid)).reshape(grid)
-        return gaussian(sums.astype(np.float32), _WINDOW)
+    crossing = wall + depth[on_wall] * normal
 
-    stacks = [stack(_sample(band, wall + (depth[on_wall] + s) * normal)) for s in _SHIFTS]
+    def stack(shift: float) -> Floats:
+        sums = np.bincount(cells, _sample(band, crossing + shift * normal), np.prod(grid))
+        return gaussian(sums.reshape(grid).astype(np.float32), _WINDOW)
+
+    stacks = run_all(stack, _SHIFTS)
     strength = np.abs(np.stack(stacks, axis=-1)) * np.exp(-0.5 * (_SHIFTS / _SHIFTS[-1]) ** 2)
     votes = (strength / (strength.max(axis=-1, keepdims=True) + 1e-30)) ** 8
     shift = votes @ _SHIFTS / (votes.sum(axis=-1) + 1e-30)

@@ -32,11 +32,12 @@ def select_body(
 
     Likeness is in brightness and in want of layering. A wall counts for little where it lies on a
     bright reflection or where dips change, so it follows the rim and crosses its gaps the short
-    way.
+    way. At the end it moves to the crest of the nearest reflection.
 
-    Start with one point well inside. Add an `inside` point in any part that is missing, and an
-    `outside` point in any that should go. The patches of the last image are kept, which takes
-    about as much memory as the image, so a call with other points only repeats the cuts.
+    Start with one point well inside. Add an `inside` point in the middle of any part that is
+    missing, and an `outside` point in any that should go: the further it is from the wall, the
+    more it changes. The patches of the last image are kept, which takes twice the memory of a
+    float32 image, so a call with other points is much faster than the first.
 
     Parameters
     ----------
@@ -60,9 +61,10 @@ def select_body(
     Notes
     -----
     Thin wings and necks are cut off unless they hold a point. A bright reflection within the salt
-    can be taken for its edge. All points share one estimate of the texture, so a new point can
-    move the wall far from itself. The method expects reflections with a period of about 4 to 25
-    samples, and a body several periods wide. It always returns a body, even among plain layers.
+    can be taken for its edge. Each `inside` point adds to the estimate of the texture, so one in
+    the layers can bring in many of them. The method expects reflections with a period of about 5
+    to 15 samples, and a body several periods wide. It always returns a body, even where there is
+    none.
 
     Examples
     --------
