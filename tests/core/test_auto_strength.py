@@ -3,7 +3,7 @@ import pytest
 
 import napari_sos as sos
 from napari_sos.core._auto_strength import HALF_WIDTHS, _noise_shares
-from napari_sos.core._synthetic import add_noise, reflections, strata
+from napari_sos.core._synthetic import add_noise, band_limit, reflections, strata
 from tests.scores import relative_error, rms, snr
 
 
@@ -27,14 +27,14 @@ def test_it_is_strong_on_long_layers_and_gentle_on_detail(rng):
 
 @pytest.mark.parametrize("shape", [(600, 200), (90, 100, 30)])
 def test_the_shares_of_noise_are_those_that_the_filter_gives(shape, rng):
-    noise = sos.smooth(rng.standard_normal(shape), 0)
-    noise[..., 1:] += noise[..., :-1].copy()  # nothing at Nyquist in time, like seismic noise
+    noise = band_limit(rng.standard_normal(shape), 0.1)
     flat = sos.StructureTensors.from_normals(
         np.broadcast_to(np.eye(len(shape))[-1], (*shape, len(shape)))
     )
     results = [noise, *(sos.smooth(noise, w, guide=flat, stop_at=None) for w in HALF_WIDTHS)]
-    shares = [rms(detail) ** 2 / rms(noise) ** 2 for detail in np.diff(results, axis=0)]
-    np.testing.assert_allclose(shares, _noise_shares(len(shape) - 1), rtol=0.2)
+    inside = (slice(15, -15),) * (len(shape) - 1)  # one-sided averages leave more at the borders
+    shares = [rms(detail[inside]) ** 2 / rms(noise) ** 2 for detail in np.diff(results, axis=0)]
+    np.testing.assert_allclose(shares, _noise_shares(len(shape) - 1), rtol=0.1)
 
 
 def test_weights_of_zero_hold_samples_still_and_weaken_nothing_nearby():

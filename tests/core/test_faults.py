@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 import napari_sos as sos
-from napari_sos.core._fault_scan import best_planes
+from napari_sos.core import _fault_scan
 from napari_sos.core._synthetic import add_noise, reflections, strata
 from tests.fault_scores import average_precision
 
@@ -18,9 +18,9 @@ def one_fault(shape, dip, strike=0.0, snr_db=15):
     return add_noise(reflections(time + 4.0 * (distance > 0), rng), snr_db, rng), distance
 
 
-@pytest.mark.parametrize("shape", [(200, 150), (30, 90, 80)])
-def test_faults_rank_above_the_rest(shape):
-    scene = strata(shape, seed=41)
+@pytest.mark.parametrize(("shape", "snr_db"), [((200, 150), 6), ((30, 90, 80), 0)])
+def test_faults_rank_above_the_rest(shape, snr_db):
+    scene = strata(shape, seed=41, snr_db=snr_db)
     likelihood = sos.fault_likelihood(scene.noisy)
     assert likelihood.dtype == np.float32
     assert 0 <= likelihood.min() < likelihood.max() <= 1
@@ -31,6 +31,19 @@ def test_faults_rank_above_the_rest(shape):
 @pytest.mark.parametrize("snr_db", [60, 6, 0, -20])
 def test_an_unfaulted_scene_has_no_faults(shape, snr_db):
     assert sos.fault_likelihood(strata(shape, 42, faults=0, snr_db=snr_db).noisy).max() < 0.5
+
+
+@pytest.mark.parametrize("shape", [(200, 150), (24, 70, 80)])
+def test_noise_that_is_alike_from_trace_to_trace_is_hardly_ever_a_fault(shape):
+    scene = strata(shape, 42, faults=0)
+    noise = ndimage.gaussian_filter(scene.noisy - scene.clean, (*[1] * (len(shape) - 1), 0))
+    assert np.mean(sos.fault_likelihood(scene.clean + noise / (2 * noise.std())) > 0.5) < 2e-3
+
+
+def test_a_smaller_window_tells_tight_folds_from_faults():
+    trace, time = np.mgrid[:200, :100]
+    image = reflections(time + 14 * np.sin(trace / 11), np.random.default_rng(3))
+    assert sos.fault_likelihood(image).max() > 0.5 > sos.fault_likelihood(image, sigma=3).max()
 
 
 @pytest.mark.parametrize("dip", [60, 75, 90, -70])
@@ -67,8 +80,9 @@ def test_a_gentle_fault_needs_a_lower_min_dip():
     assert np.median(sos.fault_likelihood(image, min_dip=80)[on]) < 0.3
 
 
-def test_the_scan_is_the_best_of_slanted_gaussians(rng):
+def test_the_scan_is_the_best_of_slanted_gaussians(rng, monkeypatch):
     """On smooth evidence, where it matters little how a window is sampled."""
+    monkeypatch.setattr(_fault_scan, "_ALIKE", 1)
     evidence = ndimage.gaussian_filter(rng.standard_normal((1, 150, 130)), (0, 4, 6)).astype("f4")
     lags = np.arange(-36, 37)
     window = np.exp(-0.5 * (lags / 12) ** 2)
@@ -80,7 +94,7 @@ def test_the_scan_is_the_best_of_slanted_gaussians(rng):
         @ (window / window.sum())
         for lean in np.linspace(-0.5, 0.5, 15)
     ]
-    found = best_planes(evidence, 12, 0, 0.5, None)[0, 50:100, 45:85]
+    found = _fault_scan.best_planes(evidence, 12, 0, 0.5, None)[0, 50:100, 45:85]
     np.testing.assert_allclose(found, np.max(means, axis=0), atol=0.06 * evidence.std())
 
 

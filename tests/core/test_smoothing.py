@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -107,6 +110,25 @@ def test_nothing_crosses_a_wall_of_weights(rng, wall):
     image[21:] += 50
     np.testing.assert_allclose(sos.smooth(image, 10, **options)[:21], before[:21], atol=1e-5)
     np.testing.assert_allclose(before[20], image[20], atol=1e-4)
+
+
+@pytest.mark.parametrize("lean", [0, 0.4, 1])
+def test_nothing_crosses_a_wall_that_lies_along_time_or_slants(rng, lean):
+    trace, time = np.mgrid[:41, :60]
+    height = time - np.rint(10 + lean * trace)
+    image = rng.standard_normal(height.shape)
+    options = {"along": (1, 1), "guide": flat(image.shape), "stop_at": None}
+    options["weights"] = (height != 0) & (height != np.ceil(lean))
+    before = sos.smooth(image, 10, **options)
+    after = sos.smooth(image + 50 * (height >= 0), 10, **options)
+    np.testing.assert_allclose(after[height < 0], before[height < 0], atol=1e-4)
+
+
+def test_smoothing_loads_no_more_than_it_needs():
+    code = "import sys, napari_sos.core.smoothing; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "napari_sos.core._diffusion" in loaded
+    assert not {"napari_sos.core._fault_scan", "scipy.ndimage", "dask"} & set(loaded.split())
 
 
 def test_each_direction_smooths_what_it_should():

@@ -195,6 +195,8 @@ class Operation:
     replace, which can be sliced like the image and leave the result as it was."""
     prepare_from: tuple[str, ...] = ()
     """The arguments on which `prepare` depends."""
+    widget_defaults: Arguments = field(default_factory=dict, hash=False)
+    """Where the widget's controls start, if not at the function's defaults."""
     menu: str = "filter"
     """Its place in napari's Layers menu: "filter", "measure" or "segment"."""
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..core._fault_ridges import LENGTH, MIN_DIP
+from ..core._fault_ridges import LENGTH, LONGER, MIN_DIP
 from ..core.faults import ANGLES, fault_likelihood, fault_orientation
 from ..core.leakage import SIGMA as LEAKAGE_SIGMA
 from ..core.leakage import leakage
@@ -31,10 +31,13 @@ LEAKAGE = View(
 
 def fault_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
     """The halo of `fault_likelihood`: its planes, the noise beside them, and the orientation."""
-    down = 2.5 * arguments.get("length", LENGTH)
+    down = 2.5 * arguments.get("length", LENGTH) * (LONGER if ndim == 2 else 1)
     aside = down * math.tan(math.radians(90 - arguments.get("min_dip", MIN_DIP)))
     layers = orientation_reach(arguments)
-    return (*[combined_reach(aside, 24, layers)] * (ndim - 1), combined_reach(down, 20, layers))
+    return (
+        *[combined_reach(aside, 36, layers)] * (ndim - 1),
+        combined_reach(down + 12, 20, layers),
+    )
 
 
 def _median_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:

@@ -9,9 +9,11 @@ import numpy as np
 
 from ..core._auto_strength import HALF_WIDTHS
 from ..core._diffusion import DIRECTIONS
+from ..core._fault_cuts import CutTensors
+from ..core._field import prepare
 from ..core._stopping import PERCENTILE
 from ..core.impulse_responses import smoothing_weights
-from ..core.smoothing import STOPS, smooth, stop_semblance
+from ..core.smoothing import STOPS, Smoother, smooth, stop_semblance
 from ..core.tensors import StructureTensors
 from ._common import GUIDE, MUTE, REMOVED, SIGMA, combined_reach, orientation_reach, prepare_guide
 from ._model import Arguments, Choice, Image, Look, Number, Operation, Points, Statistic, View
@@ -36,7 +38,7 @@ ALONG = Choice(
 STOP_AT = Choice(
     "stop_at",
     "Stop at",
-    "Semblance is quick; faults is sharper, and cleans right up to them.",
+    "Faults is sharpest, and cleans right up to them; semblance is quicker.",
     choices=STOPS,
     main=True,
 )
@@ -58,7 +60,8 @@ def smoothing_reach(arguments: Arguments, ndim: int) -> int:
     stretch = 1 if isinstance(along, str) else np.sqrt(np.max(along))
     half_width = HALF_WIDTHS[-1] if _is_auto(arguments) else arguments["half_width"]
     if stop == "faults":
-        steering = max(fault_reach(arguments, ndim))
+        found = isinstance(arguments.get("guide"), CutTensors)
+        steering = 0 if found else max(fault_reach(arguments, ndim))
     elif stop and arguments.get("semblance") is None:
         steering = semblance_reach(arguments, ndim)
     else:
@@ -78,9 +81,13 @@ def _semblance(image: Any, arguments: Arguments) -> Any:
 
 
 def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
-    """The tensors and the semblance, so that only the smoothing itself is left to do."""
-    if _stop(arguments) == "faults":  # given tensors would not be estimated again beside faults
-        return {}
+    """The tensors and the semblance or the faults, so that only the smoothing is left to do."""
+    if _stop(arguments) == "faults":
+        field = prepare(image, mute=arguments["mute"])
+        if field.data.shape != field.shape:  # its tensors would lack the axes of length 1
+            return {}
+        steering = {name: arguments[name] for name in ("guide", "sigma", "mute")}
+        return {"guide": Smoother(field, stop_at="faults", **steering).measure().tensors}
     prepared = prepare_guide(image, arguments)
     if _stop(arguments) == "semblance":
         guide = arguments["guide"]
@@ -98,7 +105,7 @@ OPERATIONS = (
         parameters=(
             replace(
                 HALF_WIDTH,
-                help=f"{HALF_WIDTH.help} Auto chooses it place by place, and takes longer.",
+                help=f"{HALF_WIDTH.help} Auto chooses it place by place, and is cautious.",
                 words={"auto": "auto"},
             ),
             STOP_AT,
@@ -132,6 +139,7 @@ OPERATIONS = (
         ),
         prepare=_prepare,
         prepare_from=(*_STEERING, "stop_at"),
+        widget_defaults={"half_width": "auto", "stop_at": "faults"},
     ),
     Operation(
         name="smoothing-weights",

@@ -22,10 +22,11 @@ from ._types import Floats, Mask
 
 HALF_WIDTHS = (2, 5, 16)
 
-_MARGIN = 1.8
-"""A detail is put back only where its power is more than this many times the noise's."""
-_DETAIL_SIGMA = {1: 5.0, 2: 5.0, 3: 3.0}
-_NOISE_SIGMA = 8.0
+_MARGINS = {1: (1.5, 1.8, 1.8), 2: (1.5, 2.2, 2.6)}
+"""Each detail is put back only where its power is more than this many times the noise's. Smoothing
+in two directions leaves more noise beside faults and borders than on open layers."""
+_DETAIL_SIGMA = {1: 5.0, 2: 5.0, 3: 3.5}
+_NOISE_SIGMA = 10.0
 _CROSSOVER_SIGMA = 1.2
 """This Gaussian along time parts the frequencies at 0.16 cycles a sample."""
 _ROUNDING = 1e-6
@@ -43,14 +44,12 @@ def smooth_as_needed(
     steps = stages(progress, *(width + 10 for width in HALF_WIDTHS))
     result, previous = np.zeros_like(data), data
     noise: list[Floats] = []
-    for width, share, step in zip(HALF_WIDTHS, _noise_shares(directions), steps, strict=True):
+    levels = zip(HALF_WIDTHS, _noise_shares(directions), _MARGINS[directions], steps, strict=True)
+    for width, share, margin, step in levels:
         smoothed = smooth(width, step)
         detail, previous = previous - smoothed, smoothed
         if not noise:
-            # What weights hold still, or has no data, says nothing of the noise.
-            still = np.abs(detail) <= _ROUNDING * np.abs(data)
-            if live is not None:
-                still |= ~live
+            still = _still(data, detail, live)
         detail[still] = 0
         low = gaussian(detail, (*[0] * (data.ndim - 1), _CROSSOVER_SIGMA))
         detail -= low
@@ -58,10 +57,21 @@ def smooth_as_needed(
             power = _power(part, still)
             if band == len(noise):  # a geometric mean, which real detail hardly raises
                 noise.append(np.exp(known_mean(np.log(power), _NOISE_SIGMA)) / np.float32(share))
-            result += _kept(part, power, noise[band], share)
+            result += _kept(part, power, noise[band], margin * share)
         del low, detail, part, power
     result[still] = 0
     return np.add(result, previous, out=result)
+
+
+def _still(data: Floats, detail: Floats, live: Mask | None) -> Mask:
+    """What weights hold still, or has no data, and so says nothing of the noise."""
+    still = np.abs(detail) <= _ROUNDING * np.abs(data)
+    # A sample that is alone in this is so by chance, and would only slow `known_mean`.
+    company = np.zeros_like(still)
+    company[..., 1:] = still[..., :-1]
+    company[..., :-1] |= still[..., 1:]
+    still &= company
+    return still if live is None else still | ~live
 
 
 def _power(part: Floats, still: Mask) -> Floats:
@@ -73,9 +83,9 @@ def _power(part: Floats, still: Mask) -> Floats:
 
 
 def _kept(part: Floats, power: Floats, noise: Floats, share: float) -> Floats:
-    """`part` times ``max(1 - (margin share noise / power)**2, 0)``, in the place of `power`."""
+    """`part` times ``max(1 - (share noise / power)**2, 0)``, in the place of `power`."""
     ratio = np.divide(noise, power, out=power)
-    ratio *= np.float32(_MARGIN * share)
+    ratio *= np.float32(share)
     np.square(np.fmin(ratio, 1, out=ratio), out=ratio)
     return np.multiply(np.subtract(1, ratio, out=ratio), part, out=ratio)
 

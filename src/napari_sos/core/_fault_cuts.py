@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from . import _cells
 from ._fault_evidence import TRACES
 from ._fault_ridges import Ridges, as_sections, find_ridges
 from ._field import Field
@@ -26,10 +26,29 @@ _NOISE_SIGMA = 3.0
 _GRADIENT_SIGMA = 0.8
 
 
+class CutTensors(StructureTensors):
+    """Tensors that know where the faults are. As a guide, they spare `smooth` the search."""
+
+    def __init__(self, tensors: StructureTensors, cuts: Floats) -> None:
+        super().__init__(tensors._field, tensors._ndim, tensors._exponent)
+        self.cuts = cuts
+        """Each cell's weight, at its first corner."""
+
+    def __getitem__(self, key: slice | tuple[slice, ...]) -> CutTensors:
+        return CutTensors(super().__getitem__(key), self.cuts[key])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CutTensors, (super().__getitem__(()), self.cuts)
+
+    def _keeping(self, axes: tuple[int, ...]) -> CutTensors:
+        kept = super()._keeping(axes)
+        return CutTensors(kept, self.cuts.reshape(kept.shape))
+
+
 def cut_at_faults(
     source: Field, tensors: StructureTensors, sigma: Sigma | None, progress: Progress | None
-) -> tuple[StructureTensors, Floats | None]:
-    """Tensors that the faults have not bent, and weights in the layout of `_cells`.
+) -> CutTensors:
+    """Find the faults, and tensors that they have not bent.
 
     With `sigma` None the tensors are the user's, and stay.
     """
@@ -40,11 +59,11 @@ def cut_at_faults(
         tensors = _unbent(source, ridges, sigma)
         slopes = layer_slopes(tensors)
     report(cutting, 0.4)
-    cells = np.ones([size - 1 for size in data.shape], np.float32)
+    cuts = np.ones(data.shape, np.float32)
     for each in ridges:
-        _cut(cells, _settled(each, data, slopes[each.axis]))
+        _cut(cuts, _settled(each, data, slopes[each.axis]))
     report(cutting, 1.0)
-    return tensors, _cells.from_array(cells, data.shape)
+    return CutTensors(tensors, cuts)
 
 
 def _above(ridges: Ridges, least: float) -> Ridges:
@@ -122,7 +141,6 @@ def _cut(cells: Floats, ridges: Ridges) -> None:
     weight = _openness(ridges)
     for corner in np.ndindex(*(1 if k == ridges.axis else 2 for k in range(cells.ndim))):
         index = tuple(
-            np.clip(gap - back, 0, size - 1)
-            for gap, back, size in zip(ridges.gaps, corner, cells.shape, strict=True)
+            np.maximum(gap - back, 0) for gap, back in zip(ridges.gaps, corner, strict=True)
         )
         np.minimum.at(cells, index, weight)

@@ -18,17 +18,18 @@ TRACES = 3
 
 _SIDE_VARIANCE = 14 / 36
 """Of a side's mean, whose weights are 3, 2 and 1, in unit white noise."""
-_FLOOR = 0.035
-"""The least noise, as a share of the layers' power, lest a clean image's folds count as faults."""
 _SOFT = 4.0
 """Mismatches beyond this many times the noise count by their logarithm, so that no spike rules."""
+_BESIDE = 5.0
+"""The sigma, in traces, of the mismatch that a fault must stand above."""
 _TINY = np.float32(1e-30)
 
 
-def evidence(sections: Floats, slopes: Floats) -> Floats:
+def evidence(sections: Floats, slopes: Floats, floor: float) -> Floats:
     """The evidence between each two traces of (section, trace, time) arrays with NaN in gaps.
 
-    Its mean is about 0 away from faults, and it is 0 where there are no layers to break.
+    Its mean is about 0 away from faults, and it is 0 where there are no layers to break. The
+    noise counts as at least `floor` times the layers' power.
     """
     count, traces, length = sections.shape
     step, jump, power = np.empty((3, count, traces - 1, length), np.float32)
@@ -39,7 +40,7 @@ def evidence(sections: Floats, slopes: Floats) -> Floats:
 
     def usual(squares: Floats) -> Floats:
         """A geometric mean across traces, which the faults themselves hardly raise."""
-        level = known_mean(squares, (0, 0, 3)) + _FLOOR * power + _TINY
+        level = known_mean(squares, (0, 0, 3)) + floor * power + _TINY
         level[np.isnan(squares)] = np.nan
         return np.exp(known_mean(np.log(level), (0, 8, 3)))
 
@@ -49,7 +50,7 @@ def evidence(sections: Floats, slopes: Floats) -> Floats:
     if traces > 2 * TRACES:  # a short side forgives a wrong dip, and would lower the mean
         around[:, : TRACES - 1] = around[:, TRACES - 1 : TRACES]
         around[:, 1 - TRACES :] = around[:, -TRACES : 1 - TRACES]
-    ridge = mismatch - known_mean(around, (0, 4, 0))
+    ridge = mismatch - known_mean(around, (0, _BESIDE, 0))
     layered = np.maximum(1 - _SIDE_VARIANCE * usual(step) / (power + _TINY), 0)
     return np.nan_to_num(ridge * layered, copy=False)
 

@@ -9,17 +9,28 @@ import numpy as np
 
 from ._fault_evidence import evidence
 from ._fault_scan import best_planes
+from ._fir import gaussian
 from ._progress import Progress, report, stages
 from ._threads import run_all, thread_count
 from ._types import Floats
 
 LENGTH = 12.0
 MIN_DIP = 55.0
+LONGER = 3
+"""A section is searched again, with planes this many times as long."""
 
+_BONUS = 1.3
+"""Noise has fewer chances to line up along the longer planes, so their score counts for more."""
 _WIDTH = 4.0
 """The sigma of the window along strike, in traces."""
-_EVEN_ODDS = {2: 1.25, 3: 0.95}
-"""The score whose likelihood is 1/2, by the number of axes. Unfaulted noise stays below it."""
+_NOISE_FLOOR = {2: 0.035, 3: 0.13}
+"""The least noise, by the number of axes, lest a clean image's folds count as faults. Averaging
+along strike lowers the bar that noise sets, but leaves the folds as they are."""
+_EVEN_ODDS = {2: (1.1, 0.9), 3: (0.2, 2.4)}
+"""The score whose likelihood is 1/2, by the number of axes: a constant, plus a multiple of the
+usual score nearby. That rises where the noise is alike from trace to trace."""
+_USUAL_SIGMA = (12, 8)
+_LOG_FLOOR = 0.05
 _FAINTEST = 0.3
 """Ridges below this share of that score are dropped."""
 _BATCH = 2**18
@@ -57,14 +68,16 @@ def find_ridges(
 
     Each axis finds the faults that cross it at 45 degrees or more in map view.
     """
-    max_lean = math.tan(math.radians(90 - min_dip))
-    width = _WIDTH if data.ndim == 3 else 0.0
     steps = iter(stages(progress, *(1, 2) * len(slopes)))
     scores = []
     for axis, slope in enumerate(slopes):
-        found = _evidence(as_sections(data, axis), as_sections(slope, axis), next(steps))
-        score = best_planes(found, length, width, max_lean, next(steps))
-        score *= math.sqrt(length / LENGTH) / _EVEN_ODDS[data.ndim]
+        sections = as_sections(data, axis), as_sections(slope, axis)
+        found = _evidence(*sections, _NOISE_FLOOR[data.ndim], next(steps))
+        score = _score(found, length, min_dip, data.ndim, next(steps))
+        if data.ndim == 2:
+            # With no strike to average along, a longer look carries a fault through weak layers.
+            longer = _BONUS * _score(found, LONGER * length, min_dip, 2, None)
+            score = np.maximum(score, np.sqrt(np.maximum(score, 0) * np.maximum(longer, 0)))
         scores.append(score[0] if data.ndim == 2 else as_sections(score, axis))
     ridges = [_crests(scores, axis) for axis in range(len(scores))]
     report(progress, 1.0)
@@ -95,7 +108,7 @@ def wide_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
     return image
 
 
-def _evidence(sections: Floats, slopes: Floats, progress: Progress) -> Floats:
+def _evidence(sections: Floats, slopes: Floats, floor: float, progress: Progress) -> Floats:
     """The evidence of all sections, a few at a time so that they stay in the cache."""
     count, traces, samples = sections.shape
     result = np.empty((count, traces - 1, samples), np.float32)
@@ -103,7 +116,9 @@ def _evidence(sections: Floats, slopes: Floats, progress: Progress) -> Floats:
 
     def fill(start: int) -> None:
         part = slice(start, start + size)
-        result[part] = evidence(*(np.ascontiguousarray(a[part]) for a in (sections, slopes)))
+        result[part] = evidence(
+            np.ascontiguousarray(sections[part]), np.ascontiguousarray(slopes[part]), floor
+        )
 
     starts = range(0, count, size)
     for k in range(0, len(starts), thread_count()):
@@ -112,10 +127,31 @@ def _evidence(sections: Floats, slopes: Floats, progress: Progress) -> Floats:
     return result
 
 
+def _score(
+    found: Floats, length: float, min_dip: float, ndim: int, progress: Progress | None
+) -> Floats:
+    """The best plane's mean evidence, on a scale on which 1 is even odds of a fault."""
+    max_lean = math.tan(math.radians(90 - min_dip))
+    score = best_planes(found, length, _WIDTH if ndim == 3 else 0.0, max_lean, progress)
+    score *= math.sqrt(length / LENGTH)
+    least, multiple = _EVEN_ODDS[ndim]
+
+    def rescale(section: Floats) -> None:
+        # A geometric mean, which the faults themselves hardly raise.
+        logs = gaussian(np.log(np.maximum(section, 0) + _LOG_FLOOR), _USUAL_SIGMA)
+        section /= least + multiple * (np.exp(logs) - _LOG_FLOOR)
+
+    run_all(rescale, score)
+    return score
+
+
 def _crests(scores: list[Floats], axis: int) -> Ridges:
     """The gaps whose score is the highest within two traces, and beats the other axis's."""
     score = scores[axis]
     gaps = np.nonzero(score > _FAINTEST)
+    # In the outermost gaps, a crest cannot be told from the flank of a fault that is outside.
+    inside = (gaps[axis] > 0) & (gaps[axis] < score.shape[axis] - 1)
+    gaps = tuple(each[inside] for each in gaps)
 
     def near(steps: int) -> Floats:
         index = list(gaps)

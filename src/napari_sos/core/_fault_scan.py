@@ -21,6 +21,8 @@ from ._types import Floats
 
 _REACH = 2.5
 """Where windows end, in sigmas."""
+_ALIKE = 0.45
+"""The correlation of the evidence in two gaps side by side, where there is only noise."""
 _STRIDE = 4 * LANES
 _BATCH = 2**18
 
@@ -115,11 +117,17 @@ def _border_gain(size: int, sigma: float) -> Floats:
 def _slanted(
     lags: np.ndarray, weights: np.ndarray, slopes: Sequence[float] | np.ndarray, pitch: int
 ) -> _Windows:
-    """A window for each slope, whose lags are `pitch` apart and fall between traces linearly."""
+    """A window for each slope, whose lags are `pitch` apart and fall between traces linearly.
+
+    That averages some noise away. A window whose lags all fall on traces would pass more, and
+    find false faults along the axes, so each is scaled to pass the same.
+    """
     shifts = np.multiply.outer(slopes, lags)[..., None]
     traces = np.floor(shifts) + np.arange(2)
     shares = 1 - np.abs(shifts - traces)
     used = shares > 1e-6
+    noise = (1 - 2 * (1 - _ALIKE) * shares.prod(axis=-1)) @ weights**2
+    shares *= np.sqrt(noise.mean() / noise)[:, None, None]
     return _Windows(
         np.concatenate([[0], np.cumsum(used.sum(axis=(1, 2)))]),
         (traces.astype(np.intp) + pitch * lags[:, None])[used],

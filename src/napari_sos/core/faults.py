@@ -36,10 +36,12 @@ def fault_likelihood(
     The layers on the two sides of each gap between traces are compared, relative to the noise
     nearby. That mismatch is averaged over trial planes of many dips and strikes, and the best
     average s is kept. A fault is a ridge of s, with the likelihood ``s**6 / (s**6 + s0**6)``, where
-    s0 is above what noise gives. So values over 0.5 can be trusted, and lower ones are hints.
+    s0 is above what random noise gives nearby. Values over 0.5 are breaks, and lower ones hints.
 
     Any steep, straight break counts: the edge of a channel or of salt, a bad trace, a seam between
-    surveys. Faults less than three traces apart merge, and where there are no layers none is found.
+    surveys. So can a tight fold, unless `sigma` is small enough to follow it. Faults less than
+    three traces apart merge, one blurred over many traces is faint, and where there are no layers
+    none is found.
 
     Parameters
     ----------

@@ -14,8 +14,8 @@ from .tensors import Sigma
 
 SIGMA = 5.0
 
-_ROUNDING = 1e-10
-"""Removed power below this share of the result's is float32's rounding."""
+_ROUNDING = 1e-11
+"""Power below this share of the result's, its mean included, is float32's rounding."""
 
 
 def leakage(
@@ -67,6 +67,7 @@ def leakage(
     kept = np.ldexp(with_gaps(filtered), filtered.exponent - exponent)
     removed = np.ldexp(with_gaps(field), field.exponent - exponent) - kept
     kept[np.isnan(removed)] = np.nan
+    rounding = known_mean(np.square(kept), sigmas) * np.float32(_ROUNDING)
     kept -= known_mean(kept, sigmas)
     removed -= known_mean(removed, sigmas)
     report(progress, 0.4)
@@ -74,7 +75,7 @@ def leakage(
     similarity = known_mean(kept * removed, sigmas)
     kept_power = known_mean(np.square(kept, out=kept), sigmas)
     removed_power = known_mean(np.square(removed, out=removed), sigmas)
-    scale = np.sqrt(kept_power) * np.sqrt(removed_power + _ROUNDING * kept_power)
+    scale = np.sqrt(kept_power + rounding) * np.sqrt(removed_power + rounding)
     similarity /= np.maximum(scale, 1e-35)
     np.square(similarity, out=similarity)
     if filtered.missing is not None:

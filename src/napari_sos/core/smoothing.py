@@ -8,12 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _cells, _checks, _stopping
-from ._auto_strength import HALF_WIDTHS, smooth_as_needed
 from ._diffusion import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues
-from ._fault_cuts import cut_at_faults
 from ._field import Field, prepare, real_array
 from ._progress import Progress, report, stages
-from ._steering import has_layers
 from ._types import Floats, Mask
 from .semblance import semblance as measure_semblance
 from .tensors import Sigma, StructureTensors, guide_field, tensors_for
@@ -50,8 +47,8 @@ def smooth(
     half_width
         The strength, as the half-width in samples of a boxcar that smooths as much. 0 does nothing.
         ``"auto"`` chooses it place by place, from 2 where there is real detail to 16 where layers
-        are long and noisy. That is not linear in the image. It needs no semblance, and stops at
-        faults unless `stop_at` is None.
+        are long and noisy. That is not linear in the image, and is gentle on noise that is alike
+        from trace to trace. It needs no semblance, and stops at faults unless `stop_at` is None.
     guide
         Another image, or `StructureTensors`, that gives the orientation. An image gives the faults
         too.
@@ -95,7 +92,7 @@ def smooth(
     options: dict[str, Any] = {"along": along, "stop_at": stop_at, "power": power, "sigma": sigma}
     options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
     smoother = Smoother(field, semblance=semblance, mute=mute, **options)
-    effort = 4 * sum(HALF_WIDTHS) if width is None else width + 3
+    effort = 90 if width is None else width + 3
     measuring, solving = stages(progress, {None: 5, "semblance": 25}.get(stop_at, 250), effort)
     report(measuring, 0.0)
     if width is None:
@@ -142,7 +139,7 @@ class Smoother:
         if semblance is not None and stop_at != "semblance":
             raise ValueError(f"semblance is given, but stop_at={stop_at!r} would not use it")
         own = _check_fraction("weights", weights, field)
-        self._weights = None if own is None else np.nan_to_num(own)
+        self._weights = None if own is None else _walled(np.nan_to_num(own), len(field.shape))
         _checks.per_axis("sigma", sigma, len(field.shape))
         if guide is not None:
             shape = guide.shape if isinstance(guide, StructureTensors) else np.shape(guide)
@@ -164,11 +161,20 @@ class Smoother:
                 rows = _stopping.given(self._semblance, source.live)
             rows = _stopping.to_weights(rows, length, self._power, self._level)
             self._cells = _cells.from_samples(rows, length, mean=True)
-        elif self._stop_at == "faults" and has_layers(source):
-            sigma = self._sigma if given is None else None
-            self.tensors, self._cells = cut_at_faults(source, self.tensors, sigma, stopping)
+        elif self._stop_at == "faults":
+            self._cut(source, self._sigma if given is None else None, stopping)
         self._cells = _cells.of_data(self._weights, self._cells)
         return self
+
+    def _cut(self, source: Field, sigma: Sigma | None, progress: Progress) -> None:
+        from ._fault_cuts import CutTensors, cut_at_faults
+        from ._steering import has_layers
+
+        if has_layers(source):
+            if not isinstance(self.tensors, CutTensors):
+                self.tensors = cut_at_faults(source, self.tensors, sigma, progress)
+            cuts = self.tensors.cuts
+            self._cells = _cells.from_array(cuts[(slice(-1),) * cuts.ndim], cuts.shape)
 
     def apply(
         self,
@@ -186,6 +192,8 @@ class Smoother:
 
     def as_needed(self, progress: Progress | None = None) -> Floats:
         """The field itself, smoothed with a strength that is chosen place by place."""
+        from ._auto_strength import smooth_as_needed
+
         data, live = self._field.data, self._field.live
         one_way = isinstance(self._along, str) and self._along in ("lines", "normal")
         return smooth_as_needed(
@@ -218,6 +226,15 @@ def stop_semblance(
         semblance = measure_semblance(image, kind=kind, guide=guide, sigma=sigma, mute=mute)
     field = prepare(image, mute=mute)
     return field.attribute(np.array(semblance, "f4").reshape(field.data.shape), muted=np.nan)
+
+
+def _walled(weights: Floats, ndim: int) -> Floats:
+    """Zeros thickened along time, in place: the stencil reaches a sample beyond its cell there."""
+    if ndim > 1:
+        wall = weights == 0
+        weights[..., 1:][wall[..., :-1]] = 0
+        weights[..., :-1][wall[..., 1:]] = 0
+    return weights
 
 
 def _semblance_kind(along: str | ArrayLike) -> str:
