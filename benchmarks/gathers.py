@@ -10,9 +10,15 @@ from scipy import signal
 
 import napari_sos as sos
 from benchmarks.yardstick import SHARED, cube, peak_cubes, shared_scenes, yardsticks
-from napari_sos.core._gather_scenes import horizon_of, prestack, shifted_gather, velocity_of
+from napari_sos.core._gather_scenes import (
+    horizon_of,
+    prestack,
+    shifted_gather,
+    strongest_event,
+    velocity_of,
+)
 from napari_sos.core._synthetic import strata
-from tests.scores import rms, snr
+from tests.scores import rms, sideways, snr, turn
 
 FIELD = SHARED / "data" / "field"
 SEEDS = range(200, 210)
@@ -22,10 +28,6 @@ MOST_PICKS = 20
 def scene(shape, seed, **options):
     scenes = shared_scenes()
     return (scenes.faulted if scenes else strata)(shape, seed, **options)
-
-
-def turn(degrees):
-    return np.abs((degrees + 180) % 360 - 180)
 
 
 def lags():
@@ -74,12 +76,10 @@ def model_error(made, shares, **options):
     wells = (np.multiply.outer(shares, velocity.shape[:-1])).astype(int)
     known = np.full(velocity.shape, np.nan)
     known[*wells.T] = velocity[*wells.T]
-    places = np.moveaxis(np.indices(velocity.shape[:-1]), 0, -1)
-    nearest = np.sum((places[..., None, :] - wells) ** 2, -1).argmin(-1)
-    sideways = velocity[*wells.T][nearest] - velocity
+    copied = sideways(known) - velocity
     error = sos.interpolate(known, made.noisy, **options) - velocity
     met = (made.age >= made.age[*wells.T].min()) & (made.age <= made.age[*wells.T].max())
-    return rms(error) / rms(sideways), rms(error[met]) / rms(sideways[met])
+    return rms(error) / rms(copied), rms(error[met]) / rms(copied[met])
 
 
 def wells():
@@ -95,12 +95,6 @@ def wells():
             errors = [model_error(scene(shape, s, faults=faults), shares, **options) for s in seeds]
             figures = np.stack([np.median(errors, 0), np.max(errors, 0)], -1).round(3)
             print(f"  {shape}, {name}:", *figures)
-
-
-def strongest_event(image, trace):
-    """The point of the highest peak in the middle half of a trace."""
-    quarter = image.shape[-1] // 4
-    return (*trace, quarter + int(np.argmax(image[trace][quarter:-quarter])))
 
 
 def interpret(image, truth, seed):

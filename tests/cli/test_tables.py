@@ -9,6 +9,7 @@ import pytest
 
 import napari_sos as sos
 from napari_sos.cli import main
+from napari_sos.core._gather_scenes import prestack
 from napari_sos.core._synthetic import strata
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -41,6 +42,50 @@ def test_wells_come_from_tables_and_one_outside_is_reported(capsys):
     np.testing.assert_allclose(model[20], 1500 + 10 * np.arange(150), rtol=1e-5)
     assert model[200, 70] == pytest.approx(2.25)
     assert "warning: b.csv: well C" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        (
+            "align-gather --pilot 2 --gate 5,40 --analytic",
+            {"pilot": 2, "gate": (5, 40), "analytic": True},
+        ),
+        ("reject-traces --threshold 1", {"threshold": 1}),
+        ("semblance-coefficient --half-width 3 --balance", {"half_width": 3, "balance": True}),
+        ("smooth-prestack --half-width 3", {"half_width": 3}),
+        (
+            "smooth-bands --half-width 0,4 --crossovers 0.1",
+            {"half_width": (0, 4), "crossovers": 0.1},
+        ),
+    ],
+)
+def test_a_subcommand_writes_what_its_call_gives(command, options):
+    name, flags = command.split(" ", 1)
+    gathers = prestack((30, 6, 50)).noisy
+    gathers[4, 3] *= -1
+    np.save("gathers.npy", gathers)
+    assert run(f"{name} gathers.npy out.npy {flags}") == 0
+    expected = getattr(sos, name.replace("-", "_"))(gathers, **options)
+    np.testing.assert_allclose(np.load("out.npy"), expected, atol=1e-5)
+
+
+def test_a_stack_guides_gathers_from_file_to_file():
+    made = prestack((8, 12, 4, 40))
+    sos.write("gathers.sgy", made.noisy)
+    sos.write("stack.sgy", stack := made.clean[..., 0, :])
+    assert run("smooth-prestack gathers.sgy out.sgy --stack stack.sgy") == 0
+    expected = sos.smooth_prestack(made.noisy, stack=stack)
+    np.testing.assert_allclose(sos.read("out.sgy").data, expected, atol=1e-4)
+
+
+def test_correlations_are_tables(section):
+    np.save("later.npy", np.roll(section, 2, axis=1))
+    assert run("correlate in.npy lags.csv --b later.npy --max-lag 5") == 0
+    np.testing.assert_allclose(table("lags.csv")[1][:, 1], 2, atol=0.1)
+    assert run("pairwise-correlations in.npy pairs.csv") == 0
+    matrix = np.loadtxt("pairs.csv", delimiter=",")
+    np.testing.assert_allclose(matrix, sos.pairwise_correlations(section).matrix, atol=1e-6)
 
 
 def test_curves_are_columns(section):

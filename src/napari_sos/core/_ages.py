@@ -27,6 +27,8 @@ _MOST_GAIN = 4.0
 """Where traces fit their references better than `_POOR_FIT`, a misfit counts up to so much more."""
 _MEMORY = 0.99
 """The share of the reference that passes from a trace to the next."""
+_HEAD_START = 15.0
+"""The traces that the first counts for, so that a fault near it cannot outvote it."""
 
 
 def ages(
@@ -118,6 +120,8 @@ def _advance(
             age[i, j, t] = predicted[t]
         if reach:
             _remember(evidence[0, i, j], evidence[1, i, j], predicted, density, reference)
+            if not parents:
+                _add(reference, _HEAD_START - 1, reference)
 
 
 @bare_kernel

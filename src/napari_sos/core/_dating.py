@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from . import _checks, _fir
 from ._ages import ages
@@ -17,18 +18,20 @@ from .tensors import Sigma, StructureTensors, structure_tensors
 
 _HALF_WIDTH = 3
 _STEEPEST = 4.0
+_WHOLE = 0.1
+"""The share of the traces that is taken to be unfaulted."""
 
 
 def date(
     guide: ArrayLike | StructureTensors,
     shape: tuple[int, ...],
-    start: int,
+    near: int,
     max_throw: float,
     sigma: Sigma,
     mute: bool,
     progress: Progress,
 ) -> Floats:
-    """The age, which equals the time at the trace with the flat index `start`."""
+    """The age, which equals the time at an unfaulted trace close to the flat index `near`."""
     sigmas = _checks.per_axis("sigma", sigma, len(shape))
     given = guide if isinstance(guide, StructureTensors) else real_array(guide, "guide")
     if given.shape != shape:
@@ -38,7 +41,7 @@ def date(
         return np.broadcast_to(np.arange(shape[-1]), shape).astype(np.float32, order="C")
 
     orienting, measuring, warping = stages(progress, 1, 3, 12)
-    evidence, period = None, 1.0
+    evidence, period, start = None, 1.0, near
     if isinstance(given, StructureTensors):
         slopes = given[:].slopes[..., axes[:-1]]
     else:
@@ -47,7 +50,8 @@ def date(
         window = [sigmas[axis] for axis in axes]
         tensors = structure_tensors(image, window, mute=False, progress=orienting)
         if max_throw > 0 and field.data.any():
-            evidence, period = _evidence(field, image, tensors, measuring)
+            evidence, period, breaks = _evidence(field, image, tensors, measuring)
+            start = _nearest_whole_trace(breaks, near)
         slopes = tensors[:].slopes
 
     cube = (-1, shape[axes[-2]], shape[-1])
@@ -64,8 +68,8 @@ def date(
 
 def _evidence(
     field: Field, image: Floats, tensors: StructureTensors, progress: Progress
-) -> tuple[Floats, float]:
-    """The image to match, stacked with the trust in it, and its period."""
+) -> tuple[Floats, float, np.ndarray]:
+    """The image to match, stacked with the trust in it; its period; and how broken each trace is."""
     smoothing, measuring = stages(progress, 2, 1)
     live = live_mask(field)
     vertical = np.eye(image.ndim)[-1]
@@ -85,4 +89,18 @@ def _evidence(
     coherence = np.nan_to_num(semblance(centred, guide=tensors, mute=False, progress=measuring))
     usual = local_mean(coherence, 8 + (period - 8) * vertical)
     trust = np.minimum(quotient(usual, np.median(usual[live])), 1) ** 3 * live
-    return np.stack([traces, trust], dtype=np.float32), period
+    lateral = 1 - vertical
+    close, wide = (local_mean(coherence, s * lateral + period / 2 * vertical) for s in (1, 12))
+    drop = np.maximum(wide - close, 0) * wide
+    breaks = ndimage.gaussian_filter(np.mean(drop**2, -1), 8)
+    count = live.sum(-1)
+    breaks[count < 0.8 * count.max()] = np.inf
+    return np.stack([traces, trust], dtype=np.float32), period, breaks
+
+
+def _nearest_whole_trace(breaks: np.ndarray, near: int) -> int:
+    """A fault through the first trace would leave a false step in the ages of all the others."""
+    whole = breaks <= np.quantile(breaks[np.isfinite(breaks)], _WHOLE)
+    places = np.argwhere(whole)
+    distance = np.sum((places - np.unravel_index(near, breaks.shape)) ** 2, 1)
+    return int(np.flatnonzero(whole)[np.argmin(distance)])

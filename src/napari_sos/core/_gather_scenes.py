@@ -100,3 +100,9 @@ def horizon_of(age: np.ndarray, point: Sequence[int]) -> np.ndarray:
     above, below = (np.take_along_axis(age, index + k, -1)[..., 0] for k in (0, 1))
     crosses = (above <= wanted) & (wanted <= below)
     return np.where(crosses, index[..., 0] + (wanted - above) / (below - above), np.nan)
+
+
+def strongest_event(image: np.ndarray, trace: tuple[int, ...]) -> tuple[int, ...]:
+    """The point of the highest peak in the middle half of a trace."""
+    quarter = image.shape[-1] // 4
+    return (*trace, quarter + int(np.argmax(image[trace][quarter:-quarter])))

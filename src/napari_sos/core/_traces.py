@@ -66,9 +66,14 @@ def balanced(traces: np.ndarray, live: Mask) -> np.ndarray:
     return quotient(traces, np.sqrt(mean_power))
 
 
-def dominant_period(traces: np.ndarray) -> float:
-    """The period in samples of the sinusoid that is as smooth as the traces, from 4 to 100."""
+def periods(traces: np.ndarray, axis: int | None = -1) -> np.ndarray:
+    """The period in samples of the sinusoid that is as smooth as each trace, from 4 to 100."""
     centred = traces - traces.mean(-1, keepdims=True, dtype=float)
-    ratio = quotient(np.sum(np.diff(centred) ** 2), np.sum(centred**2))
-    half_angle = np.arcsin(min(np.sqrt(ratio) / 2, 1.0))
-    return float(np.pi / np.clip(half_angle, np.pi / 100, np.pi / 4))
+    ratio = quotient(np.sum(np.diff(centred) ** 2, axis), np.sum(centred**2, axis))
+    half_angle = np.arcsin(np.minimum(np.sqrt(ratio) / 2, 1.0))
+    return np.pi / np.clip(half_angle, np.pi / 100, np.pi / 4)
+
+
+def dominant_period(traces: np.ndarray) -> float:
+    """The period of all the traces together."""
+    return float(periods(traces, None))

@@ -13,11 +13,12 @@ from scipy import ndimage
 from . import _checks
 from ._field import prepare
 from ._progress import Progress
-from ._traces import analytic_signal, live_mask, power, quotient, spans
+from ._traces import analytic_signal, live_mask, periods, power, quotient, spans
 from ._types import Mask
 
 _SINC_REACH = 16
-_FADE = 16
+_FADE = 2.5
+"""Periods at each end of a complex trace that count less."""
 _ROUNDING = 1e-10
 """Shares of energy and differences of coefficients below this are the FFT's rounding."""
 
@@ -92,7 +93,7 @@ def correlate(
     -----
     A few samples can agree by chance, so peaks compete by their height times the fourth root of
     the share of each trace's energy that overlaps. The mean is not removed. The first and last
-    16 samples of complex traces count less, since the Hilbert transform is wrong there. In noise,
+    periods of complex traces count less, since the Hilbert transform is wrong there. In noise,
     the scalar lag can skip a cycle; the group lag scatters more, and takes the phase with it.
 
     Examples
@@ -143,8 +144,8 @@ def correlate_rows(
     a, b = a.astype(float), b.astype(float)
     a_trust, b_trust = a_live.astype(float), b_live.astype(float)
     if analytic:
+        a_trust, b_trust = _faded(a, a_live), _faded(b, b_live)
         a, b = analytic_signal(a, a_live), analytic_signal(b, b_live)
-        a_trust, b_trust = _faded(a_live), _faded(b_live)
     limit = math.inf if max_lag is None else max_lag
     lags = np.arange(-min(a.shape[-1] - 1, limit), min(b.shape[-1] - 1, limit) + 1, dtype=int)
     margin = _SINC_REACH
@@ -180,11 +181,12 @@ def joined(parts: list[Correlation], shape: tuple[int, ...]) -> Correlation:
     )
 
 
-def _faded(live: Mask) -> np.ndarray:
+def _faded(traces: np.ndarray, live: Mask) -> np.ndarray:
     """Weights that fade out the ends of a trace, where its Hilbert transform is wrong."""
     count = np.cumsum(live, -1)
     total = count[..., -1:]
-    inwards = np.minimum(count, total + 1 - count) / np.clip(total / 4, 1, _FADE)
+    length = np.clip(total / 4, 1, _FADE * periods(traces)[..., None])
+    inwards = np.minimum(count, total + 1 - count) / length
     return np.minimum(inwards, 1) ** 2 * live
 
 

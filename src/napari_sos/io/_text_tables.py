@@ -97,7 +97,9 @@ def find_table(text: str, is_header: Callable[[list[str]], bool]) -> Table | Non
                 (each for each in found if _has_digits_below(lines, each[0])), found[-1]
             )
             rows = _rows("\n".join(lines[index + 1 :]), delimiter, index + 1)
-            body = [_fitted(row, len(header)) for row in rows if _is_data(row[1], header)]
+            body = [
+                _fitted(row, len(header), delimiter) for row in rows if _is_data(row[1], header)
+            ]
             return Table(header, body, delimiter)
     return None
 
@@ -124,8 +126,13 @@ def _is_data(cells: list[str], header: list[str]) -> bool:
     return any(cell.strip("-=") for cell in cells) and not is_comment and cells != header
 
 
-def _fitted(row: Row, width: int) -> Row:
+def _fitted(row: Row, width: int, delimiter: str) -> Row:
     line, cells = row
+    if delimiter == " " and len(cells) != width:
+        raise ValueError(
+            f"line {line} has {len(cells)} cells, but the header has {width}; where spaces divide "
+            "the cells, write -999.25 for no value and put quotes round a name with a space"
+        )
     if any(cells[width:]):
         raise ValueError(
             f"line {line} has {len(cells)} cells, but the header has {width}; put quotes round "

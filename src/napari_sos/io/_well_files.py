@@ -151,9 +151,11 @@ def _read_table(table: Table, domain: str, wanted: str | None, decimal: str | No
     kinds = [kind for kind in PLACES if kind in roles and not np.isnan(numbers[kind]).all()]
 
     groups: dict[str, list[int]] = {}
+    spellings: dict[str, str] = {}
     name, previous = "", None
     for index, (line, cells) in enumerate(table.rows):
         given = "" if name_column is None else cells[name_column]
+        given = spellings.setdefault(given.casefold(), given)
         place = [numbers[kind][index] for kind in kinds]
         if np.isnan(place).all() and previous and given in ("", name):  # merged cells
             place = previous

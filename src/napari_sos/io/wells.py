@@ -56,8 +56,8 @@ def read_wells(
     Warns
     -----
     UserWarning
-        For each well that is left out, wholly or in part, because it lies outside the survey or
-        has no values, and where wells that disagree share a trace and are averaged.
+        For each well that is left out because it lies outside the survey, strays out of its side or
+        has no values, and where two wells share a trace.
 
     Raises
     ------
@@ -150,6 +150,7 @@ def _place(wells: list[Well], volume: Volume) -> tuple[list[Cells], list[str]]:
     ends = np.cumsum([well.values.size for well in wells])
 
     cells, count, inside = [], volume.shape[-1], set()
+    owners: dict[int, str] = {}
     for well, position in zip(wells, np.split(positions, ends[:-1]), strict=True):
         path = np.array([well.places[kind] for kind in locator.kinds])
         if np.any((np.diff(well.vertical) == 0) & np.diff(path).any(0)):
@@ -169,6 +170,11 @@ def _place(wells: list[Well], volume: Volume) -> tuple[list[Cells], list[str]]:
             )
         if not outside.all():
             cells.append(((traces * count + samples)[~outside], profile[~outside]))
+        others = {owners.setdefault(trace, well.name) for trace in np.unique(traces[~outside])}
+        reports += [
+            f"wells {other!r} and {well.name!r} share a trace; if they are one, give them one name"
+            for other in sorted(others - {well.name})
+        ]
     top, bottom = numbers(volume, -1)[[0, -1]]
     reports += [
         f"well {well.name} lies above or below the survey, which runs from {top:g} to "

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+import napari_sos as sos
+from napari_sos.core._gather_scenes import prestack
+from tests.scores import relative_error, rms, snr
+
+
+@pytest.fixture(params=[(120, 8, 100), (16, 40, 6, 64)], ids=["line", "volume"])
+def made(request):
+    return prestack(request.param, seed=5)
+
+
+def test_gathers_at_0_db_gain_8_db(made):
+    assert snr(made.clean, sos.smooth_prestack(made.noisy)) > 8
+
+
+def test_amplitude_ratios_between_offsets_are_kept(made):
+    passed = sos.smooth_prestack(made.clean, stack=made.noisy.mean(-2))
+    kept = np.array([rms(plane) for plane in np.moveaxis(passed, -2, 0)]) / made.gains
+    assert kept.max() / kept.min() < 1.0001
+
+
+def test_each_plane_is_smoothed_as_if_the_stack_were_its_guide(made):
+    expected = sos.smooth(made.noisy[..., 2, :], 4, guide=made.noisy.mean(-2))
+    assert relative_error(sos.smooth_prestack(made.noisy, 4)[..., 2, :], expected) < 1e-3
+
+
+def test_mutes_stay_and_do_not_dim_their_neighbours():
+    gathers = prestack((60, 6, 80), faults=0).clean
+    gathers[:30, 4:, :40], gathers[45, 1], gathers[10, 0, 50] = 0, 0, np.nan
+    result = sos.smooth_prestack(gathers)
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(gathers))
+    assert not result[gathers == 0].any()
+    for edge in np.s_[30, 4:, :40], np.s_[44, 1]:
+        assert relative_error(result[edge], gathers[edge]) < 0.15
+
+
+def test_a_stack_of_another_shape_is_refused():
+    with pytest.raises(ValueError, match=r"need \(5, 9\)"):
+        sos.smooth_prestack(np.ones((5, 3, 9)), stack=np.ones((3, 9)))
