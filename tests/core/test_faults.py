@@ -43,7 +43,8 @@ def test_noise_that_is_alike_from_trace_to_trace_is_hardly_ever_a_fault(shape):
 def test_a_smaller_window_tells_tight_folds_from_faults():
     trace, time = np.mgrid[:200, :100]
     image = reflections(time + 14 * np.sin(trace / 11), np.random.default_rng(3))
-    assert sos.fault_likelihood(image).max() > 0.5 > sos.fault_likelihood(image, sigma=3).max()
+    wide, narrow = (sos.fault_likelihood(image, sigma=sigma)[8:-8].max() for sigma in (8, 3))
+    assert narrow < 0.1 < wide
 
 
 @pytest.mark.parametrize("dip", [60, 75, 90, -70])

@@ -193,8 +193,8 @@ class Operation:
     prepare: Callable[[Any, Arguments], dict[str, Any]] | None = None
     """Does the work that many calls on one image share, as a preview's do. It gives arguments to
     replace, which can be sliced like the image and leave the result as it was."""
-    prepare_from: tuple[str, ...] = ()
-    """The arguments on which `prepare` depends."""
+    prepare_from: tuple[str | Callable[[Arguments], Any], ...] = ()
+    """The arguments on which `prepare` depends, or functions of the arguments."""
     widget_defaults: Arguments = field(default_factory=dict, hash=False)
     """Where the widget's controls start, if not at the function's defaults."""
     menu: str = "filter"

@@ -138,7 +138,7 @@ OPERATIONS = (
             ),
         ),
         prepare=_prepare,
-        prepare_from=(*_STEERING, "stop_at"),
+        prepare_from=(*_STEERING, _stop),
         widget_defaults={"half_width": "auto", "stop_at": "faults"},
     ),
     Operation(

@@ -1,0 +1,81 @@
+"""Pictures of fault likelihood, smoothing up to faults, leakage and the median."""
+
+import numpy as np
+
+import napari_sos as sos
+from benchmarks.yardstick import SHARED
+from napari_sos.core._synthetic import strata
+
+from ._panels import panels, save, save_panels
+
+FRACTION = {"vmin": 0, "vmax": 0.4, "cmap": "magma"}
+TEAPOT = SHARED / "data/field/teapot_tp73.npy"
+
+
+def lay_over(axes, values, opacity, **scale):
+    axes.imshow(values.T, alpha=opacity.T, aspect="auto", interpolation="nearest", **scale)
+
+
+def lay_likelihood(axes, image):
+    likelihood = sos.fault_likelihood(image)
+    lay_over(axes, likelihood, likelihood, cmap="autumn_r", vmin=0, vmax=1)
+
+
+def faults():
+    image = strata((180, 150), seed=4).noisy
+    figure = panels(
+        {
+            "Image": image,
+            "Fault likelihood": image,
+            "Thinned, by dip: blue < 0 < red": image,
+            'stop_at="semblance"': sos.smooth(image, 10),
+            'stop_at="faults"': sos.smooth(image, 10, stop_at="faults"),
+            'half_width="auto"': sos.smooth(image, "auto"),
+        },
+        columns=3,
+    )
+    lay_likelihood(figure.axes[1], image)
+    dip = sos.fault_orientation(image)
+    lay_over(figure.axes[2], dip, np.isfinite(dip).astype(float), cmap="bwr", vmin=-90, vmax=90)
+    save("faults", figure)
+
+
+def teapot():
+    image = np.load(TEAPOT)[60:280, 20:220]
+    result = sos.smooth(image, "auto")
+    figure = panels(
+        {"Fault likelihood": image, '"auto"': result, "Removed, times 3": 3 * (image - result)}
+    )
+    lay_likelihood(figure.axes[0], image)
+    save("faults-teapot", figure)
+
+
+def leakage():
+    image = strata((180, 150), seed=4, snr_db=15).noisy
+    images = {"Image": image}
+    for stop_at in (None, "faults"):
+        result = sos.smooth(image, 10, stop_at=stop_at)
+        images[f"Leakage, 0 to 0.4: stop_at={stop_at!r}"] = (sos.leakage(image, result), FRACTION)
+    save_panels("leakage", images)
+
+
+def median():
+    rng = np.random.default_rng(0)
+    image = strata((180, 150), seed=4, snr_db=20).noisy
+    bad = rng.random(image.shape) < 0.005
+    bad[[20, 75, 76, 130]] = True
+    damaged = image + 8 * bad * rng.standard_normal(image.shape)
+    images = {"Damaged": damaged, "smooth": sos.smooth(damaged), "median": sos.median(damaged)}
+    save_panels("median", images, limit=3)
+
+
+def main():
+    faults()
+    leakage()
+    median()
+    if TEAPOT.exists():
+        teapot()
+
+
+if __name__ == "__main__":
+    main()
