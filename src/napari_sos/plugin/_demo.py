@@ -8,6 +8,7 @@ import numpy as np
 from napari.components import ViewerModel
 from napari.layers import Layer
 
+from .._operations import catalogue
 from . import _samples
 from ._display import why_no_window
 from ._session import run
@@ -18,7 +19,7 @@ def fill(viewer: ViewerModel) -> dict[str, Layer]:
     [(data, attributes, kind)] = _samples.faulted_section()
     section = viewer.add_layer(Layer.create(data, attributes, kind))
     [semblance] = run(viewer, "semblance", section)
-    [smoothed] = run(viewer, "smooth", section, half_width=10)
+    [smoothed] = run(viewer, "smooth", section, **catalogue()["smooth"].widget_defaults)
     return {"Before": section, "After": smoothed, "Semblance": semblance}
 
 
@@ -30,8 +31,6 @@ def show() -> ViewerModel:
     layers = fill(viewer)
     smooth = viewer.window.add_plugin_dock_widget("napari-sos", "Smooth")[1]
     smooth.form.image.value = layers["Before"]
-    with smooth.form.changed.blocked():
-        smooth.form.controls["half_width"].value = 10
     viewer.window.add_plugin_dock_widget("napari-sos", "Compare")
     return viewer
 

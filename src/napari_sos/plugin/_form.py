@@ -40,6 +40,8 @@ class Form:
         self.image = LayerMenu(panel, lasting(layers.Image))
         self.image.choose_image(panel.viewer)
         self.controls = {each.name: self._control(panel, each) for each in operation.parameters}
+        for name, value in operation.widget_defaults.items():
+            self.controls[name].value = value
         self.views = {
             view.name: CheckBox(value=view.shown, text=view.label, tooltip="Show this after a run.")
             for view in operation.views

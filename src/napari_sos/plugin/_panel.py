@@ -24,6 +24,7 @@ from qtpy.QtWidgets import (
 from .._operations._model import Plot
 from . import _docking, _readout
 from ._background import Background
+from ._opengl import guard_removals
 from ._record import record_of
 from ._stack import TEMPORARY
 
@@ -89,6 +90,7 @@ class Panel(Container):
         _ALIVE[id(self)] = self
         self.native.destroyed.connect(partial(_forget, id(self)))
         _readout.show(self.viewer)
+        guard_removals(self.viewer)
 
     def add(self, *widgets: Any) -> None:
         """Append magicgui's or Qt's widgets to the column."""

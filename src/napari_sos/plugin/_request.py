@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -93,8 +93,11 @@ class Request:
         arguments.pop(COLUMN, None)
         return arguments
 
-    def fingerprint(self, names: Iterable[str] | None = None) -> list[Any]:
-        """Equal for requests on the same frame of the same data, with these arguments the same."""
+    def fingerprint(self, names: Collection[Any] | None = None) -> list[Any]:
+        """Equal for requests on the same frame of the same data, with these arguments the same.
+
+        A function among the names is called with all the arguments, and must give the same.
+        """
         marks: list[Any] = [self.frames, self.frames.holding(self.index), self.source.order]
         marks.append(self.source.identity)
         for name, value in self._values.items():
@@ -102,9 +105,8 @@ class Request:
                 marks.append((name, value.identity, value.order))
             elif names is None or name in names:
                 marks.append((name, repr(value)))
-            elif isinstance(self.parameters.get(name), Number):  # "auto" may be another method
-                marks.append((name, isinstance(value, str)))
-        return marks
+        arguments = self.operation.defaults | self._values
+        return marks + [each(arguments) for each in names or () if callable(each)]
 
     def _check_names(self, given: Mapping[str, Any]) -> None:
         operation = self.operation

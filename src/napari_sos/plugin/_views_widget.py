@@ -68,6 +68,7 @@ class SeismicViews(Panel):
         self._slices = _stack.Slots(self.viewer, temporary=True)
         self._hidden: list[layers.Layer] = []
         self._order: tuple[int, ...] = ()
+        self._leave_3d = self.later(partial(setattr, self.three, "value", False))
         self._reads = self.background()
         self._reads.returned.connect(self._show_slices)
         self._reads.failed.connect(self.complain)
@@ -80,7 +81,7 @@ class SeismicViews(Panel):
         self.colours.changed.connect(self._recolour)
         self.rows_are_time.changed.connect(self._relabel)
         self.listen(self.viewer.dims.events.point, self._on_point)
-        self.listen(self.viewer.dims.events.ndisplay, self.later(self._on_ndisplay).start)
+        self.listen(self.viewer.dims.events.ndisplay, self._on_ndisplay)
         self.listen(self.viewer.layers.events.inserted, self.later(self._on_new_layers).start)
         self.listen(self.viewer.layers.selection.events.active, self.later(self._follow).start)
         self._on_image()
@@ -120,7 +121,7 @@ class SeismicViews(Panel):
         for each in self._rows:
             each.visible = cube
         if not cube:
-            self.later(partial(setattr, self.three, "value", False)).start()
+            self._leave_3d.start()
         if source is not None:
             self.rows_are_time.visible = source.volume is None
             with self.rows_are_time.changed.blocked(), self.exaggeration.changed.blocked():
@@ -194,8 +195,8 @@ class SeismicViews(Panel):
             self._slices.fill(slices)
 
     def _on_ndisplay(self) -> None:
-        if self.viewer.dims.ndisplay == 2:
-            self.three.value = False
+        if self.viewer.dims.ndisplay == 2 and self.three.value:
+            self._leave_3d.start()
 
     def _exaggerate(self) -> None:
         if (source := self._source) and self.exaggeration.value > 0:
