@@ -60,7 +60,7 @@ OPERATIONS = (
             View("ratio", "Edge ratio", Look.FRACTION, _ratio, shown=False),
         ),
         halo=_half_a_bar,
-        memory=6,
+        memory=5,
     ),
     Operation(
         name="mh-ratio",
@@ -70,7 +70,7 @@ OPERATIONS = (
         parameters=(_LENGTH, _MASKS, MUTE),
         views=(View("ratio", "Edge ratio", Look.FRACTION),),
         halo=_half_a_bar,
-        memory=5,
+        memory=4,
         menu="measure",
     ),
     Operation(
@@ -106,6 +106,7 @@ OPERATIONS = (
         memory=10,
         menu="segment",
     ),
+    # It needs no `prepare`: the function itself keeps the work that clicks on one image share.
     Operation(
         name="select-body",
         title="Select salt body",

@@ -19,7 +19,7 @@ def best_set(graph: Graph, gain: np.ndarray, cost: np.ndarray, keep: Mask, allow
 
     a, b = graph.first, graph.second
     free = allow & ~keep
-    count = np.count_nonzero(free)
+    count = int(np.count_nonzero(free))
     pull = np.select([keep, free], [1, 0], -1)
     gain = gain + np.bincount(a, cost * pull[b], len(gain))
     gain = (gain + np.bincount(b, cost * pull[a], len(gain)))[free]

@@ -19,8 +19,8 @@ from ._types import Mask
 
 _NEAR, _SAMPLE = 12.0, 18.0
 """Distances from a click: that it sways, and that show its texture."""
-_LEAST_SPREAD = (0.15, 0.1)
-"""Of brightness and of layering, so that a very even body still allows for some change."""
+_LEAST_SPREAD = 0.3
+"""Of a texture, as a share of that in the whole image, so that a very even body may still vary."""
 _BRIGHTER, _DARKER, _LAYERED = 3.5, 2.5, 2.3
 """How many spreads from the body's texture a patch stops gaining."""
 _BRIGHT_ENOUGH = 3.0
@@ -38,6 +38,8 @@ _FITS = 2
 """The texture is estimated around the clicks, and then again in the body that they gave."""
 _FAR = 18.0
 """Up to this distance a click on the wrong side moves the wall. Beyond, it starts another."""
+_FLOOD = 1 / 3
+"""A body that holds this share of the image's border has probably flooded it."""
 _STRICTER = (2.0, 4.0)
 """Factors on unlikeness, for searches after a flood."""
 _DECIDES, _SWAYS = 0.7, 6.0
@@ -98,23 +100,26 @@ class Enclosure:
         size = self.graph.size
         everywhere = np.ones(len(size), bool)
         found = self._search(self.inside, everywhere, 1)
-        if found.body[self.outside].any() and self._floods(found.body):
+        if found.body[self.outside].any() and self._border_share(found.body) > _FLOOD:
             for done, strictness in enumerate(_STRICTER, 1):
                 progress(done / (len(_STRICTER) + 1))
                 stricter = self._search(self.inside, everywhere, strictness)
-                if not self._floods(stricter.body):
+                if self._border_share(stricter.body) <= _FLOOD:
                     remains = size[stricter.body].sum() > 0.1 * size[found.body].sum()
                     return stricter if remains else found
         return found
 
-    def _floods(self, body: Mask) -> bool:
-        return self.survey.border[body].sum() > self.survey.border.sum() / 3
+    def _border_share(self, body: Mask) -> float:
+        return float(self.survey.border[body].sum() / self.survey.border.sum())
 
     def _with_missing_parts(self, body: Mask) -> Mask:
         """Inside clicks far from the body are in parts with a texture of their own."""
         left = self.inside
         while 0 < len(far := left[self._distance_to(body)[left] > _FAR]) < len(left):
-            body, left = body | self._search(far, ~body, 1).body, far
+            part = self._search(far, ~body, 1).body
+            if self._border_share(part) > _FLOOD / 2:
+                break
+            body, left = body | part, far
         return body
 
     def _search(self, clicks: np.ndarray, allow: Mask, strictness: float) -> _Found:
@@ -149,24 +154,35 @@ class Enclosure:
             return side
         depth = self._distance_to(~side)
         to_others = distances(self.graph, self.effort, others)
-        allow, push = side.copy(), np.zeros(len(side))
-        for patch in wrong:
+        size, allow = self.graph.size, side.copy()
+        push, meant = np.zeros((2, len(wrong), len(side)))
+        for click, patch in enumerate(wrong):
             distance = distances(self.graph, self.effort, patch)
             theirs = distance < to_others
             reach = min(depth[patch], to_others[patch])
             lead = 1 - distance[theirs] / to_others[theirs]
-            push[theirs] = np.maximum(push[theirs], lead * _bell(distance[theirs], _SWAYS * reach))
+            push[click, theirs] = lead * _bell(distance[theirs], _SWAYS * reach)
+            meant[click] = size * (theirs & (distance <= reach / 2))
             decided = distance <= _DECIDES * min(reach, _NEAR)
             if depth[patch] <= _FAR:  # the way to the wall too, or the click would be an island
                 decided |= distances(self.graph, self.length, patch) + depth <= depth[patch] + 2
             allow &= ~(theirs & decided)
-        gain = gain - 0.5 * push * self.graph.size
-        return best_set(self.graph, gain, wall, allow & (push < 0.01), allow)
+
+        # Near a click, likeness to the side that it denies has proved to be no evidence.
+        gain = gain - np.minimum(2 * push.max(axis=0), 1) * np.maximum(gain, 0)
+        keep = allow & (push.max(axis=0) < 0.01)
+        for _ in range(4):  # A click that has not won its surroundings pushes twice as hard.
+            side = best_set(self.graph, gain - push.max(axis=0) * size / 2, wall, keep, allow)
+            losing = meant @ side > meant @ ~side
+            if not losing.any():
+                break
+            push[losing] *= 2
+        return side
 
     def _terms(self, weights: np.ndarray, allow: Mask, strictness: float) -> _Terms:
         survey, graph = self.survey, self.graph
-        level, brighter = self._scores(survey.brightness, weights, _LEAST_SPREAD[0])
-        _, layered = self._scores(survey.layering, weights, _LEAST_SPREAD[1])
+        level, brighter = self._scores(survey.brightness, weights)
+        _, layered = self._scores(survey.layering, weights)
         unlike = (brighter / np.where(brighter > 0, _BRIGHTER, _DARKER)) ** 2
         unlike += (np.maximum(layered, 0) / _LAYERED) ** 2
 
@@ -198,15 +214,14 @@ class Enclosure:
     def _distance_to(self, patches: Mask) -> np.ndarray:
         return distances(self.graph, self.length, np.flatnonzero(patches))
 
-    def _scores(
-        self, values: np.ndarray, weights: np.ndarray, least: float
-    ) -> tuple[float, np.ndarray]:
+    def _scores(self, values: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
         """The median under `weights`, and how many spreads each value lies above it.
 
         The spread is taken below the median, since reflections in the sample add only high values.
         """
         weights = weights * self.graph.size
         low, median = np.quantile(values, (0.16, 0.5), weights=weights, method="inverted_cdf")
+        least = _LEAST_SPREAD * values.std() + 1e-3
         return median, (values - median) / np.hypot(median - low, least)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._comparison import Indices, compare_regions
+from ._comparison import Indices
 from ._jit import bare_kernel, inlined
 from ._threads import in_parallel
 from ._types import Floats
@@ -27,11 +27,8 @@ class Graph:
     brightness: np.ndarray
     """The mean envelope on that border. A gap in a reflection lowers it only by its share."""
 
-    def compare(self, scale: float, min_size: float) -> tuple[Indices, Graph]:
-        """Merge by pairwise region comparison: each patch's region, and the regions' graph."""
-        region = compare_regions(
-            self.first, self.second, self.brightness, self.size, self.level, scale, min_size
-        )
+    def merged(self, region: Indices) -> Graph:
+        """The graph of the regions, given each patch's."""
         size = np.bincount(region, self.size)
         level = np.bincount(region, self.size * self.level) / size
         a, b = region[self.first], region[self.second]
@@ -40,7 +37,7 @@ class Graph:
         pairs, edge = np.unique(pairs, return_inverse=True)
         area = np.bincount(edge, self.area[apart])
         light = np.bincount(edge, (self.area * self.brightness)[apart])
-        return region, Graph(size, level, *_ends(pairs), area, light / area)
+        return Graph(size, level, *_ends(pairs), area, light / area)
 
 
 def patches(envelope: Floats) -> tuple[Indices, Graph]:

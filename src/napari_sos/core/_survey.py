@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from ._comparison import Indices
+from ._comparison import Indices, compare_regions
 from ._envelope import band_pass, envelope, local_mean, squared_gradient
 from ._field import Field
 from ._fir import gaussian
@@ -68,11 +69,12 @@ def _survey(field: Field, progress: Progress | None) -> Survey:
     labels, graph = patches(bright)
     region = np.arange(len(graph.size), dtype=np.int32)
     while len(graph.size) > _MOST_PATCHES and len(graph.first):
-        before = len(graph.size)
-        merged, graph = graph.compare(0, 1.2 * np.median(graph.size) + 1)
-        region = merged[region]
-        if len(graph.size) == before:
+        small = 1.2 * np.median(graph.size) + 1
+        edges = graph.first, graph.second, graph.brightness
+        merged = compare_regions(*edges, graph.size, graph.level, 0, small)
+        if merged.max() + 1 == len(merged):
             break
+        region, graph = merged[region], graph.merged(merged)
     labels = paint(region, labels, -1)
     splitting(1)
 
@@ -81,9 +83,9 @@ def _survey(field: Field, progress: Progress | None) -> Survey:
         return np.bincount(index.ravel(), weights, len(graph.size) + 1)[1:]
 
     index = np.add(labels, 1, dtype=np.intp)
-    grid = np.indices(labels.shape, np.float32, sparse=True)
+    grid: Sequence[np.ndarray] = np.indices(labels.shape, np.float32, sparse=True)
     centre = np.stack([total(index, x) / graph.size for x in grid], axis=1)
-    border = sum(total(index.take([0, -1], axis)) for axis in range(index.ndim))
+    border = np.sum([total(index.take([0, -1], axis)) for axis in range(index.ndim)], axis=0)
     if field.live is not None:
         border += total(index[ndimage.binary_dilation(labels < 0)])
     np.nan_to_num(bright, copy=False, nan=1)

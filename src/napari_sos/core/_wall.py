@@ -82,7 +82,7 @@ def _move_to_crest(height: Floats, band: Floats) -> None:
         sums = np.bincount(cells, _sample(band, crossing + shift * normal), np.prod(grid))
         return gaussian(sums.reshape(grid).astype(np.float32), _WINDOW)
 
-    stacks = run_all(stack, _SHIFTS)
+    stacks = run_all(stack, _SHIFTS.tolist())
     strength = np.abs(np.stack(stacks, axis=-1)) * np.exp(-0.5 * (_SHIFTS / _SHIFTS[-1]) ** 2)
     votes = (strength / (strength.max(axis=-1, keepdims=True) + 1e-30)) ** 8
     shift = votes @ _SHIFTS / (votes.sum(axis=-1) + 1e-30)

@@ -8,10 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
+from ._comparison import compare_regions
 from ._envelope import band_pass, envelope
 from ._field import prepare
-from ._patches import paint, patches
+from ._patches import Graph, paint, patches
 from ._progress import Progress, report, stages
+
+_TOLERANCE = 1.5
+"""A border in plain noise is up to this much brighter than the regions on its sides."""
+_GROWTH = 1.5
+"""Of k and of the least size, from one round to the next."""
 
 
 def segment(
@@ -26,14 +32,14 @@ def segment(
 
     A boundary is taken to be a bright, broken reflection, not a step in brightness. So the nodes
     of the graph are the basins of the envelope, and an edge weighs what lies between its ends:
-    the mean envelope ``w`` on the border of two basins. From the lightest edge up, regions A and B
-    merge where::
+    ``w`` is the mean envelope on the border of two basins, and up to half as much again where
+    that border is a narrow neck. From the lightest edge up, regions A and B merge where::
 
         w < min(inner(A) + k / size(A), inner(B) + k / size(B))
 
-    The envelope is in units of its median. ``inner`` starts as a region's mean envelope, and is
-    then the heaviest edge that has merged it. The comparison is repeated with k doubling up to
-    ``scale ** ndim``. Borders are averaged anew each time, so that a gap in a reflection counts
+    The envelope is in units of its median. ``inner`` starts as 1.5 times a region's mean envelope,
+    and is then the heaviest edge that has merged it. The comparison is repeated with k growing to
+    ``2 * scale**2``. Borders are averaged anew each time, so that a gap in a reflection counts
     only for its share of an ever longer border.
 
     Parameters
@@ -78,8 +84,9 @@ def segment(
     if min_size is not None:
         min_size = _checks.integer("min_size", min_size)
     field = prepare(image, mute=mute, centre=True)
-    k = scale**field.data.ndim
-    smallest = k / 2**field.data.ndim if min_size is None else min_size
+    ndim = field.data.ndim
+    small = (scale / 2) ** ndim
+    min_size = round(small) if min_size is None else min_size
 
     measuring, splitting, merging = stages(progress, 2, 3, 2)
     brightness = envelope(band_pass(field), field.live)
@@ -89,11 +96,13 @@ def segment(
     splitting(1)
 
     region = np.arange(len(graph.size), dtype=np.int32)
-    rounds = math.ceil(math.log2(max(k, smallest, 16) / 8))
+    rounds = math.ceil(math.log(max(small, min_size, 16) / 4, _GROWTH))
     for done in range(1, rounds + 1):
-        share = 2.0 ** (done - rounds)
-        merged, graph = graph.compare(k * share, smallest * share)
-        region = merged[region]
+        share = _GROWTH ** (done - rounds)
+        edges = graph.first, graph.second, _weights(graph, ndim)
+        inner, k = _TOLERANCE * graph.level, 2 * scale**2
+        merged = compare_regions(*edges, graph.size, inner, k * share, min_size * share)
+        region, graph = merged[region], graph.merged(merged)
         merging(done / (rounds + 1))
 
     labels = paint(region + 1, basins)
@@ -101,3 +110,10 @@ def segment(
         labels *= field.live
     report(progress, 1)
     return labels.reshape(field.shape)
+
+
+def _weights(graph: Graph, ndim: int) -> np.ndarray:
+    """Leaks go through necks: borders that are small for the regions which they join."""
+    smaller = np.minimum(graph.size[graph.first], graph.size[graph.second])
+    wide = 3 * smaller ** (1 - 1 / ndim)
+    return graph.brightness * (1 + 0.5 * np.maximum(1 - graph.area / wide, 0))
