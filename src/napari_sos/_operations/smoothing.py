@@ -73,7 +73,7 @@ def smoothing_memory(arguments: Arguments) -> float:
     """The peak memory of `smooth`, in copies of the image."""
     along = arguments.get("along", "layers")
     solving = 10 if isinstance(along, str) and along != "shape" else 22
-    return max(solving + 7 * _is_auto(arguments), 16 * (_stop(arguments) == "faults"))
+    return max(solving + 8 * _is_auto(arguments), 16 * (_stop(arguments) == "faults"))
 
 
 def _semblance(image: Any, arguments: Arguments) -> Any:

@@ -43,7 +43,7 @@ def smooth_as_needed(
     """Blend ``smooth(half_width, progress)``, which smooths `data` in 1 or 2 `directions`."""
     steps = stages(progress, *(width + 10 for width in HALF_WIDTHS))
     result, previous = np.zeros_like(data), data
-    noise: list[Floats] = []
+    noise: list[np.ndarray] = []
     levels = zip(HALF_WIDTHS, _noise_shares(directions), _MARGINS[directions], steps, strict=True)
     for width, share, margin, step in levels:
         smoothed = smooth(width, step)

@@ -101,7 +101,7 @@ def _settled(ridges: Ridges, data: Floats, slopes: Floats) -> Ridges:
     misfits = np.empty((2, len(after)), np.float32)
     views = (np.ascontiguousarray(as_sections(each, axis)) for each in (data, slopes))
     _misfits(*views, sections, nearest[axis], nearest[-1], misfits)
-    known = np.isfinite(misfits).all(axis=0)
+    known = np.isfinite(misfits[0] + misfits[1])
     misfits[:, ~known] = 0
 
     def pooled(values: np.ndarray) -> Floats:

@@ -46,7 +46,7 @@ def evidence(sections: Floats, slopes: Floats, floor: float) -> Floats:
 
     mismatch = _SOFT * np.log1p(known_mean(step, (0, 0, 1)) / (_SOFT * usual(jump)))
     mismatch[np.isnan(step)] = np.nan
-    around = mismatch.copy()
+    around: np.ndarray = mismatch.copy()
     if traces > 2 * TRACES:  # a short side forgives a wrong dip, and would lower the mean
         around[:, : TRACES - 1] = around[:, TRACES - 1 : TRACES]
         around[:, 1 - TRACES :] = around[:, -TRACES : 1 - TRACES]

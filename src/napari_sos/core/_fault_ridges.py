@@ -179,4 +179,4 @@ def _rival(other: Floats, gaps: tuple[np.ndarray, ...], axis: int) -> Floats:
         index[axis] = index[axis] + along
         index[1 - axis] = np.clip(index[1 - axis] + aside, 0, other.shape[1 - axis] - 1)
         total += other[tuple(index)]
-    return total / 4
+    return total / np.float32(4)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from . import _rows
@@ -77,4 +79,5 @@ def _histogram(rows: Floats, length: int, counts: np.ndarray, first: int, last: 
     for i in range(first, last):
         for j in range(rows.shape[1]):
             for k in range(1, length + 1):
-                counts[min(np.uint32(rows[i, j, k] * np.float32(_BINS - 0.001)), _BINS)] += 1
+                place: Any = np.uint32(rows[i, j, k] * np.float32(_BINS - 0.001))
+                counts[min(place, _BINS)] += 1
