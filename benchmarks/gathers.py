@@ -6,22 +6,22 @@ Run ``python -m benchmarks.gathers``, followed by any of: lags, prestack, wells,
 import sys
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 import napari_sos as sos
 from benchmarks.yardstick import SHARED, cube, peak_cubes, shared_scenes, yardsticks
 from napari_sos.core._gather_scenes import (
     horizon_of,
-    prestack,
+    prestack_of,
     shifted_gather,
     strongest_event,
     velocity_of,
 )
-from napari_sos.core._synthetic import strata
+from napari_sos.core._synthetic import band_limit, strata
 from tests.scores import rms, sideways, snr, turn
 
 FIELD = SHARED / "data" / "field"
-SEEDS = range(200, 210)
+SEEDS = range(200, 220)
 MOST_PICKS = 20
 
 
@@ -61,8 +61,9 @@ def gathers():
     print("Gathers at 0 dB: least gain (dB), and largest change of a ratio between offsets (%)")
     for shape in ((200, 12, 160), (32, 48, 12, 96)):
         gains, changes = [], []
-        for seed in SEEDS[:3]:
-            made = prestack(shape, seed, faults=3)
+        for seed in SEEDS[:5]:
+            image = scene((*shape[:-2], shape[-1]), seed).clean
+            made = prestack_of(image, shape[-2], seed)
             gains.append(snr(made.clean, sos.smooth_prestack(made.noisy)))
             passed = sos.smooth_prestack(made.clean, stack=made.noisy.mean(-2))
             kept = np.array([rms(plane) for plane in np.moveaxis(passed, -2, 0)]) / made.gains
@@ -84,7 +85,7 @@ def model_error(made, shares, **options):
 
 def wells():
     print("Error over that of the nearest well: median and worst; the same in layers wells met")
-    for shape, seeds in (((200, 200), SEEDS), ((32, 96, 96), SEEDS)):
+    for shape in (200, 200), (32, 96, 128):
         for name, faults, shares, options in (
             ("folds, three wells", 0, [0.15, 0.5, 0.85], {}),
             ("folds, one well", 0, [0.15], {}),
@@ -92,9 +93,26 @@ def wells():
             ("a fault, one well, slopes alone", 1, [0.15], {"max_throw": 0}),
             ("three faults, one well", 3, [0.1], {}),
         ):
-            errors = [model_error(scene(shape, s, faults=faults), shares, **options) for s in seeds]
+            errors = [model_error(scene(shape, s, faults=faults), shares, **options) for s in SEEDS]
             figures = np.stack([np.median(errors, 0), np.max(errors, 0)], -1).round(3)
             print(f"  {shape}, {name}:", *figures)
+    if FIELD.exists():
+        marmousi()
+
+
+def marmousi():
+    velocity = np.load(FIELD / "marmousi_velocity.npy")
+    image = band_limit(np.gradient(np.log(velocity), axis=1), 0.12)
+    known = np.full(velocity.shape, np.nan)
+    known[60::140] = velocity[60::140]
+    for throw in (12, 0):
+        error = rms(sos.interpolate(known, image, max_throw=throw) - velocity)
+        print(f"  Marmousi, five wells, max_throw={throw}:", end=" ")
+        print(f"{error / rms(sideways(known) - velocity):.2f}")
+    noisy = velocity + np.random.default_rng(0).normal(0, 200, velocity.shape)
+    plain = min(rms(ndimage.gaussian_filter(noisy, s) - velocity) for s in (0.5, 0.7, 1, 1.4, 2))
+    guided = rms(sos.smooth(noisy, 8, guide=image) - velocity)
+    print(f"  Marmousi with 200 m/s of noise: guided {guided:.0f}, best Gaussian {plain:.0f}")
 
 
 def interpret(image, truth, seed):
@@ -102,8 +120,6 @@ def interpret(image, truth, seed):
 
     Each new seed goes on the true horizon, as far as can be from what is already right.
     """
-    from scipy.ndimage import distance_transform_edt
-
     seeds, exists, first = [seed], ~np.isnan(truth), None
     while True:
         times = sos.track_horizon(image, seeds)
@@ -111,14 +127,15 @@ def interpret(image, truth, seed):
         first = first or (right[exists].mean(), (~right & ~np.isnan(times))[exists].mean())
         if right[exists].mean() >= 0.9 or len(seeds) == MOST_PICKS:
             return (100 * first[0], 100 * first[1], len(seeds))
-        depth = distance_transform_edt(np.pad(exists & ~right, 1))[(slice(1, -1),) * truth.ndim]
+        depth = ndimage.distance_transform_edt(np.pad(exists & ~right, 1))
+        depth = depth[(slice(1, -1),) * truth.ndim]
         trace = np.unravel_index(np.argmax(depth), truth.shape)
         seeds.append((*trace, truth[trace]))
 
 
 def horizons():
     print("At -3 dB: % right and % wrong from one seed, and seeds for 90% (mean; least % right)")
-    for shape, seeds in (((256, 160), SEEDS), ((48, 64, 128), SEEDS[:5])):
+    for shape, seeds in (((256, 160), SEEDS), ((48, 64, 128), SEEDS[:10])):
         for faults in (0, 3):
             scores = []
             for seed in seeds:

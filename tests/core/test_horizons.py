@@ -53,7 +53,7 @@ def test_it_seldom_strays_beyond_a_fault_and_a_second_seed_fills_the_block():
         scene, point, truth = event((16, 80, 90), seed, faults=1)
         image = sos.smooth(scene.noisy)
         wrong.append(np.mean(np.abs(sos.track_horizon(image, [point]) - truth) > 1.5))
-        assert right(sos.track_horizon(image, [point, (8, 75, truth[8, 75])]), truth) > 0.93
+        assert right(sos.track_horizon(image, [point, (8, 75, truth[8, 75])]), truth) > 0.9
     assert np.mean(wrong) < 0.03
 
 

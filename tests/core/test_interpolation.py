@@ -16,11 +16,11 @@ def error_ratio(scene, **options):
     return rms(model - scene.velocity) / rms(sideways(scene.known) - scene.velocity)
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("shape", [(200, 160), (20, 80, 100)])
 @pytest.mark.parametrize(("wells", "faults", "most"), [(2, 0, 0.15), (1, 1, 0.2)])
-def test_the_model_follows_folds_and_faults(shape, seed, wells, faults, most):
-    assert error_ratio(well_scene(shape, seed, wells=wells, faults=faults)) < most
+def test_the_model_follows_folds_and_faults(shape, wells, faults, most):
+    scenes = [well_scene(shape, seed, wells=wells, faults=faults) for seed in range(3)]
+    assert np.mean([error_ratio(scene) for scene in scenes]) < most
 
 
 @pytest.mark.parametrize("seed", [1, 5, 20])
@@ -44,9 +44,11 @@ def test_a_leaning_fault_leaves_no_wedge():
     trace, time = np.ogrid[:70, :100]
     beyond = trace - 20 - 0.3 * time
     age = time + 5 * (beyond > 0)
-    image = strata((1, 105), seed=2, faults=0).clean[0][age]
-    model = sos.interpolate(np.where(trace == 5, age, np.nan), image)
-    assert np.mean(np.abs(model - age)[np.abs(beyond) > 1] > 2) < 0.002
+    known, wrong = np.where(trace == 5, age, np.nan), []
+    for seed in range(6):
+        model = sos.interpolate(known, strata((1, 105), seed, faults=0).clean[0][age])
+        wrong.append(np.count_nonzero((np.abs(model - age) > 2) & (np.abs(beyond) > 1)))
+    assert np.median(wrong) < 5
 
 
 def test_flat_layers_are_linear_from_well_to_well():

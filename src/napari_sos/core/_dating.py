@@ -69,13 +69,14 @@ def date(
 def _evidence(
     field: Field, image: Floats, tensors: StructureTensors, progress: Progress
 ) -> tuple[Floats, float, np.ndarray]:
-    """The image to match, stacked with the trust in it; its period; and how broken each trace is."""
+    """The image to match, stacked with the trust in it; its period; each trace's breaks."""
     smoothing, measuring = stages(progress, 2, 1)
     live = live_mask(field)
     vertical = np.eye(image.ndim)[-1]
 
     def local_mean(values: Floats, sigma: np.ndarray) -> Floats:
-        return quotient(*(_fir.gaussian(x.astype("f4"), sigma) for x in (values * live, live)))
+        sums = (_fir.gaussian(x.astype("f4"), tuple(sigma)) for x in (values * live, live))
+        return quotient(*sums)
 
     traces = np.nan_to_num(
         smooth(image, _HALF_WIDTH, guide=tensors, mute=False, progress=smoothing)

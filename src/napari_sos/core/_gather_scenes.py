@@ -68,7 +68,12 @@ def prestack(
 ) -> Prestack:
     """Faulted layers that dim with offset, which is axis -2."""
     image = strata((*shape[:-2], shape[-1]), seed, faults=faults).clean
-    gains = 1 - 0.5 * np.linspace(0, 1, shape[-2]) ** 2
+    return prestack_of(image, shape[-2], seed, snr_db)
+
+
+def prestack_of(image: Floats, offsets: int, seed: int = 0, snr_db: float = 0.0) -> Prestack:
+    """Gathers in which an image dims to half at the far offset."""
+    gains = 1 - 0.5 * np.linspace(0, 1, offsets) ** 2
     clean = (image[..., None, :] * gains[:, None]).astype(np.float32)
     return Prestack(clean, add_noise(clean, snr_db, np.random.default_rng([seed, 1])), gains)
 

@@ -55,7 +55,7 @@ def power(traces: np.ndarray) -> np.ndarray:
     return traces.real**2 + traces.imag**2 if np.iscomplexobj(traces) else traces**2
 
 
-def quotient(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
+def quotient(numerator: np.ndarray, denominator: np.ndarray | np.floating) -> np.ndarray:
     """The quotient, and 0 where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.inf)
 

@@ -119,7 +119,7 @@ def correlate(
             f"of shape {second.shape}; time is the last axis"
         ) from None
 
-    rows = [
+    rows: list[np.ndarray] = [
         np.broadcast_to(array, (*shape, array.shape[-1])).reshape(-1, array.shape[-1])
         for field in (first, second)
         for array in (field.data, live_mask(field))

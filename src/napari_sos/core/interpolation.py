@@ -32,8 +32,8 @@ def interpolate(
 ) -> Floats:
     """Spread the values of wells along the layers of an image, and across its faults.
 
-    Every sample is given the age of its layer: the slopes carry it from trace to trace, and
-    matching each trace with those behind it corrects their drift and finds the throw of faults.
+    Every sample is given the age of its layer. The slopes carry it out from an unfaulted trace,
+    and matching each trace with those behind it corrects their drift and finds the throw of faults.
     Within a layer the wells are then blended by distance, ``sum_i c_i |x - x_i| + c``, which in a
     section is a straight line from each well to the next.
 

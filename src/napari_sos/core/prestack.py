@@ -81,10 +81,8 @@ def smooth_prestack(
     if half_width > 0:
         smoother.measure(measuring)
         for offset, stage in enumerate(solving):
-            data, live = (
-                np.array(each[..., offset, :], order="C").reshape(guide.data.shape)
-                for each in (field.data, live_mask(field))
-            )
+            data = field.data[..., offset, :].copy().reshape(guide.data.shape)
+            live = live_mask(field)[..., offset, :].copy().reshape(guide.data.shape)
             result = smoother.apply(data, half_width, None if live.all() else live, stage)
             field.data[..., offset, :] = result.reshape(plane)
     report(progress, 1.0)

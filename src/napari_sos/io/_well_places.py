@@ -73,7 +73,8 @@ class Locator:
         on_map = self.kinds == ("x", "y")
         steps = np.array([_step(np.diff(grid, axis=axis), on_map) for axis in range(grid.ndim - 1)])
         self._scale = np.where(steps.max(0) > 0, steps.max(0), 1)
-        self._norm, self._reach = (2, 0.75) if on_map else (np.inf, 0.5 + 1e-6)
+        self._norm: float = 2 if on_map else np.inf
+        self._reach = 0.75 if on_map else 0.5 + 1e-6
         points = grid.reshape(-1, len(self.kinds))
         self._traces = np.flatnonzero(~np.isnan(points).any(1))
         self._tree = KDTree(points[self._traces] / self._scale, balanced_tree=False)
