@@ -7,6 +7,8 @@ import pytest
 
 from napari_sos.plugin._display import why_no_window
 
+os.environ.setdefault("NAPARI_CONFIG", "")  # neither read nor write the user's preferences
+
 _why_no_window = cache(why_no_window)
 
 
@@ -29,10 +31,39 @@ def model():
     return ViewerModel()
 
 
-@pytest.fixture
-def viewer(make_napari_viewer):
-    """A real window, for tests that are marked ``viewer``."""
+@pytest.fixture(scope="session")
+def window(qapp):
+    """One real viewer for all the tests, as opening one takes seconds."""
+    import napari
     from npe2 import PluginManager
 
     PluginManager.instance().discover()
-    return make_napari_viewer(show=True)
+    viewer = napari.Viewer()
+    viewer.window.resize(1100, 800)
+    yield viewer
+    viewer.close()
+
+
+@pytest.fixture
+def viewer(window, qtbot):
+    """An empty real viewer, for tests that are marked ``viewer``."""
+    yield window
+    for widget in list(window.window.dock_widgets.values()):
+        window.window.remove_dock_widget(widget.native)
+    window.layers.clear()
+    window.dims.ndisplay = 2
+    window.dims.order = range(window.dims.ndim)
+    qtbot.wait(1)
+
+
+@pytest.fixture
+def user(viewer, monkeypatch):
+    """Someone at the viewer. A notification that the test has not read fails it."""
+    from napari.utils.notifications import notification_manager
+
+    from tests.plugin.user import User
+
+    user = User(viewer, monkeypatch)
+    monkeypatch.setattr(notification_manager, "dispatch", user.unread.append)
+    yield user
+    assert user.read_notifications() == []

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from napari_sos.plugin._open_widget import OpenSeismic
 from tests.io.files import card, cube, placed, segy
 
 pytestmark = pytest.mark.viewer
@@ -11,11 +10,11 @@ DATA = cube()
 TEXT = card("C 1 A <b>SURVEY</b>")
 
 
-def test_a_wrong_guess_is_put_right(viewer, qtbot, tmp_path):
+def test_a_wrong_guess_is_put_right(viewer, user, tmp_path):
     (tmp_path / "a.sgy").write_bytes(segy(placed(DATA, at=(17, 13))[:-1], text=TEXT))
     viewer.open(tmp_path / "a.sgy", plugin="napari-sos")
-    _, widget = viewer.window.add_plugin_dock_widget("napari-sos", "Open seismic")
-    qtbot.waitUntil(lambda: not widget.busy, timeout=30_000)
+    widget = user.dock("Open seismic")
+    user.wait(widget)
     assert widget.volume.shape == (19, 12)
     assert "hold no line numbers" in widget.findings.toPlainText()
     assert widget.text_header.toPlainText() == "C 1 A <b>SURVEY</b>"
@@ -24,25 +23,25 @@ def test_a_wrong_guess_is_put_right(viewer, qtbot, tmp_path):
 
     for name, value in {"inline_byte": "17", "crossline_byte": "13", "unit": "m"}.items():
         widget.controls[name].value = value
-    qtbot.waitUntil(lambda: not widget.busy, timeout=30_000)
+    user.wait(widget)
     (plot,) = widget.canvas.plots.values()
     assert np.argwhere(np.isnan(plot.picture)).tolist() == [[0, 4]]  # last inline on top
     assert plot.extent == (199.5, 204.5, 9.5, 13.5)
 
+    viewer.layers.clear()
     widget.open_button.native.click()
-    qtbot.waitUntil(lambda: not widget.busy, timeout=30_000)
+    user.wait(widget)
     assert_array_equal(viewer.layers[-1].data[:-1], DATA[:-1].swapaxes(1, 2))
     assert viewer.layers[-1].axis_labels[1] == "depth"
 
 
-def test_a_refused_file_shows_its_text_and_can_be_rescued(viewer, qtbot, tmp_path):
+def test_a_refused_file_shows_its_text_and_can_be_rescued(viewer, user, tmp_path):
     (tmp_path / "a.sgy").write_bytes(segy(placed(DATA), binary={3225: ("H", 0)}, text=TEXT))
-    widget = OpenSeismic(viewer)
-    viewer.window.add_dock_widget(widget)
+    widget = user.dock("Open seismic")
 
     def change(control, value):
         control.value = value
-        qtbot.waitUntil(lambda: not widget.busy, timeout=30_000)
+        user.wait(widget)
         return widget.status.value
 
     assert "format code is 0" in change(widget.file, tmp_path / "a.sgy")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from magicgui.widgets import RadioButtons, Slider
@@ -44,9 +45,8 @@ class Compare(Panel):
         self.after = LayerMenu(
             self, lambda each: isinstance(each, layers.Image) and each.name != _NAME
         )
-        self.picture = RadioButtons(
-            choices=(_BEFORE, _AFTER, _REMOVED), value=_AFTER, orientation="horizontal"
-        )
+        self.picture = RadioButtons(choices=(_BEFORE, _AFTER, _REMOVED), orientation="horizontal")
+        self.picture.value = _AFTER
         self.wipe = Slider(min=0, max=100, value=50, readout=False)
         self.add(
             text("Before, after and the removed part, on one colour scale."),
@@ -93,7 +93,8 @@ class Compare(Panel):
 
     def _choose_newest(self) -> None:
         """Go to a filter's result as it appears, and else leave the view to the new layer."""
-        new = [each for each in self.after.choices if each.unique_id not in self._seen]
+        choices: tuple[Any, ...] = self.after.choices
+        new = [each for each in choices if each.unique_id not in self._seen]
         self._seen |= {each.unique_id for each in new}
         filtered = [each for each in new if (record := record_of(each)) and record.filtered]
         if filtered:

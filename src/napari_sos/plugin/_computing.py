@@ -6,7 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from ..blocks._part import with_progress
 from ..core._progress import Progress, report, stages
 from ._frames import Frame
 from ._looks import IMAGES, Shown, layers_of
+from ._record import Record
 from ._request import Request, grey
 from ._volumes import LayerData
 
@@ -32,6 +33,7 @@ class TooLarge(MemoryError):
 class Outcome:
     layers: list[LayerData]
     plots: dict[str, Plot]
+    record: Record
 
     @property
     def lazy(self) -> bool:
@@ -54,12 +56,13 @@ def compute(request: Request, progress: Progress | None = None) -> Outcome:
 def outcome(request: Request, made: Mapping[Frame, list[Shown]], **options: Any) -> Outcome:
     """The layers of all frames, and the plots of the one in view."""
     in_view = made.get(request.frames.holding(request.index), [])
-    plots = {each.view.label: each.value for each in in_view if each.look is Look.PLOT}
+    plots = [each for each in in_view if each.look is Look.PLOT]
     found = layers_of(request, made, **options)
     if not found and not plots:
         labels = " and ".join(view.label.lower() for view in request.views)
         raise ValueError(f"there is nothing to show: this image has no {labels}")
-    return Outcome(found, plots)
+    record = replace(request.record, plots=tuple(each.view.name for each in plots))
+    return Outcome(found, {each.view.label: each.value for each in plots}, record)
 
 
 def channels(request: Request, image: Any) -> list[Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QWidget
 
@@ -12,11 +14,11 @@ TABS = "napari_sos_tabs"
 def make_room(dock: QDockWidget) -> None:
     """Make a new dock a tab of one of its kind, if the column is too short for all."""
     column = _column(dock)
-    kin = [each for each in column if each.widget() and each.widget().property(TABS)]
+    kin = [each for each in column if (widget := each.widget()) and widget.property(TABS)]
     crowded = sum(map(_wanted_height, column)) > sum(each.height() for each in column)
     if crowded and dock in kin and len(kin) > 1:
         kin.remove(dock)
-        dock.parentWidget().tabifyDockWidget(kin[-1], dock)
+        _window(dock).tabifyDockWidget(kin[-1], dock)
         dock.show()
         dock.raise_()
 
@@ -25,7 +27,7 @@ def share_height(dock: QDockWidget) -> None:
     """Qt gives a new dock the least height that it can, which for one that scrolls is none."""
     if column := _column(dock):
         heights = [_wanted_height(each) for each in column]
-        dock.parentWidget().resizeDocks(column, heights, Qt.Orientation.Vertical)
+        _window(dock).resizeDocks(column, heights, Qt.Orientation.Vertical)
 
 
 def is_behind_tab(dock: QWidget | None) -> bool:
@@ -33,9 +35,13 @@ def is_behind_tab(dock: QWidget | None) -> bool:
     return isinstance(dock, QDockWidget) and not dock.isFloating() and dock.geometry().right() < 0
 
 
+def _window(dock: QDockWidget) -> Any:
+    return dock.parentWidget()
+
+
 def _column(dock: QDockWidget) -> list[QDockWidget]:
     """The docks in view on the same side of the window."""
-    window = dock.parentWidget()
+    window = _window(dock)
     if not isinstance(window, QMainWindow) or dock.isFloating():
         return []
     return [

@@ -23,6 +23,7 @@ from ._record import Origin, Record
 from ._source import Source
 
 _WRITABLE = (".sgy", ".segy", ".su", ".rsf", ".npy", ".zarr")
+_SUFFIXES: dict[Any, str] = {Look.HORIZON: ".csv", Look.PLOT: ".csv", Look.SURFACE: ".obj"}
 _MOST_COMPARED = 30_000_000  # of a larger image, one slice is compared with its file
 
 
@@ -168,14 +169,10 @@ def _command(
         if name != "image" and origin.overrides and origin.overrides != record.source.overrides:
             raise ValueError(f"a command cannot give {origin.name!r} its own overrides")
     source, first = files.pop("image"), operation.views[0]
-    outputs = {}
-    for view in operation.views:
-        if view is first or view.name in record.views:
-            if view.look in (Look.VECTORS, Look.SURFACE) and len(record.views) > 1:
-                continue
-            if view.look in (Look.VECTORS, Look.SURFACE):
-                raise ValueError(f"no file holds the {view.label.lower()}: copy it as Python")
-            outputs[view.name] = _new_file(source, view.name, view.look, taken)
+    outputs = {
+        name: _new_file(source, name, suffix, taken)
+        for name, suffix in _suffixes(operation, record).items()
+    }
     commands.append(
         blocks.command_line(
             operation,
@@ -189,10 +186,27 @@ def _command(
     return outputs.get(record.views[0], outputs[first.name])
 
 
-def _new_file(source: Path, view: str, look: Any, taken: list[Path]) -> Path:
+def _suffixes(operation: Operation, record: Record) -> dict[str, str | None]:
+    """The views that a command writes, each with its suffix, or None for an image."""
+    first, *others = operation.views
+    if record.plots is None and operation.drops_axis is not None:
+        raise ValueError("run it first: the command depends on whether it gives an image or a plot")
+    others = [view for view in others if view.name in record.views]
+    plots = record.plots or ()
+    if len(record.views) > 1:
+        # A further plot or drawing may not apply to this image, and the command would then fail.
+        unsure = [view for view in others if view.look in (Look.PLOT, Look.VECTORS, Look.SURFACE)]
+        others = [view for view in others if view not in unsure or view.name in plots]
+    elif others and others[0].look is Look.VECTORS:
+        raise ValueError("no file holds the vectors: copy them as Python")
+    return {
+        v.name: _SUFFIXES.get(Look.PLOT if v.name in plots else v.look) for v in (first, *others)
+    }
+
+
+def _new_file(source: Path, view: str, suffix: str | None, taken: list[Path]) -> Path:
     """A name in the shell's own folder, as the source's may be read-only."""
-    suffix = source.suffix if source.suffix.lower() in _WRITABLE else ".npy"
-    suffix = ".csv" if look in (Look.HORIZON, Look.PLOT) else suffix
+    suffix = suffix or (source.suffix if source.suffix.lower() in _WRITABLE else ".npy")
     path, count = Path(f"{source.stem}-{view}{suffix}"), 1
     while path in taken or os.path.lexists(path):
         count += 1

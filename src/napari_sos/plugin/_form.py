@@ -54,8 +54,9 @@ class Form:
         self.more = QCollapsible("▸ More options")
         self.more.toggleButton().setIconSize(QSize(0, 0))  # its own arrows are black on any theme
         self.more.toggled.connect(self._turn_arrow)
-        self.more.layout().setContentsMargins(0, 0, 0, 0)
-        self.more.content().layout().setContentsMargins(0, 4, 0, 4)
+        for part, margin in ((self.more, 0), (self.more.content(), 4)):
+            if (layout := part.layout()) is not None:
+                layout.setContentsMargins(0, margin, 0, margin)
         self.more.setDuration(0)
         panel.add(labelled("Image", self.image, tooltip="The layer to work on."))
         for control in self.controls.values():
@@ -64,7 +65,7 @@ class Form:
             else:
                 self.more.addWidget(control.native)
         self.more.addWidget(self.by_slice.native)
-        showing = [text("Show"), *self.views.values()]
+        showing: list[Any] = [text("Show"), *self.views.values()]
         panel.add(*showing, self.more)
         for each in showing if len(self.views) == 1 else ():
             each.hide()
@@ -72,7 +73,8 @@ class Form:
         self._suit_image()
         self.image.changed.connect(self._suit_image)
         self.by_slice.changed.connect(self._suit_image)
-        for each in (*self.controls.values(), *self.views.values(), self.by_slice):
+        inputs: list[Any] = [*self.controls.values(), *self.views.values(), self.by_slice]
+        for each in inputs:
             each.changed.connect(self._emit_changed)
 
     @property

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from magicgui.types import FileDialogMode
 from magicgui.widgets import FileEdit, FloatSpinBox, LineEdit
 from napari import layers
 
@@ -19,6 +20,7 @@ from ._source import Source
 from ._warming import warm_shapes
 
 _COLOURS = ("#00e5ff", "#ff3d71")
+_WELL_FILES = "Tables and logs (*.csv *.txt *.tsv *.las *.LAS);;All files (*)"
 
 
 class Marks(Single):
@@ -136,7 +138,7 @@ class WellsControl(Marks):
 
     def __init__(self, parameter: Wells, panel: Panel, image: LayerMenu) -> None:
         super().__init__(parameter, panel, image, layers.Points, "from files")
-        self.files = FileEdit(mode="rm", filter="*.csv *.txt *.tsv *.las *.LAS;;*")
+        self.files: Any = FileEdit(FileDialogMode.EXISTING_FILES, _WELL_FILES)
         self.files.choose_btn.text = "…"
         self.column = LineEdit(tooltip="The column, curve or feature that holds the values.")
         self.column.native.setPlaceholderText("automatic")

@@ -59,7 +59,7 @@ def layers_of(
         label = _label(request, view)
         for data, own, kind in found:
             name = f"{request.source.name} {label}" if box is None else f"preview: {label}"
-            record = replace(request.record, views=(view.name,))
+            record = replace(request.record, views=(view.name,), plots=())
             attributes = request.source.placed() | own
             attributes["name"] = name + own.get("name", "")
             attributes["metadata"] = own.get("metadata", {}) | {RECORD: record}
@@ -89,7 +89,8 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
         axis = frames.image_axes[dropped]
         start[axis], step[axis] = (source.shape[axis] - 1) / 2, source.shape[axis]
         volume = volume and without_axis(volume, axis)
-    array = frames.stack(values) if box is None else np.expand_dims(*values.values(), frames.axes)
+    first = next(iter(values.values()))
+    array = frames.stack(values) if box is None else np.expand_dims(first, frames.axes)
     attributes = source.placed(start, step) | {"metadata": {VOLUME: volume} if volume else {}}
     if shown.look is Look.LABELS:
         return source.as_shown(_as_labels(array)), attributes | {"opacity": 0.4}, "labels"

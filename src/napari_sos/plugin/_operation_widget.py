@@ -24,6 +24,7 @@ from ._panel import Panel, button, row, text
 from ._preview import NoPreview, Previewer
 from ._record import Record, record_of
 from ._request import Request
+from ._slicing import slice_in_background
 from ._source import Source
 from ._volumes import VOLUME
 from ._warming import warm
@@ -33,19 +34,16 @@ Work = Callable[[Request, Progress], Outcome]
 _SETTLE_MS = 30
 _STEPS = 1000
 _PATIENCE_S = 3
-_COMPILING = "The first use on a machine takes longer, as it compiles."
+_SLOW_START = "The first is the slowest, and on a new machine it also compiles."
 _FILES = "SEG-Y (*.sgy *.segy);;Zarr (*.zarr);;NumPy (*.npy);;Seismic Unix (*.su);;RSF (*.rsf)"
-_LAZY = (
-    "The result is lazy: each slice is computed as you go to it. Preferences > Experimental > "
-    "Render Images Asynchronously keeps the window lively meanwhile."
-)
+_LAZY = "The result is lazy: each slice is computed as you go to it."
 
 
 class OperationWidget(Panel):
     """Subclasses set `operation`, and add nothing."""
 
     operation: ClassVar[Operation]
-    tabs = True
+    becomes_tab = True
 
     def __init__(self, napari_viewer: ViewerModel) -> None:
         super().__init__(napari_viewer)
@@ -93,7 +91,8 @@ class OperationWidget(Panel):
             return
         if clipboard := QApplication.clipboard():
             clipboard.setText(words)
-        self.say(f"Copied {'what made the selected layer' if self._record else 'these settings'}.")
+        selected = self._record and not self._record.plots
+        self.say(f"Copied {'what made the selected layer' if selected else 'these settings'}.")
 
     def save_horizon(self) -> None:
         """Write the selected horizon, or else the newest, as a table."""
@@ -243,7 +242,7 @@ class OperationWidget(Panel):
     def _show_preview(self, outcome: Outcome) -> None:
         if self._previewing:
             self._preview_layers.fill(outcome.layers)
-            self.plot(outcome.plots)
+            self._show_plots(outcome)
             part = "middle of the view" if self._previewer.windowed else "slice in view"
             self.say(f"Preview of the {part}." if outcome.layers else "")
 
@@ -277,7 +276,7 @@ class OperationWidget(Panel):
     def _explain_wait(self, share: float) -> None:
         doing = "Running…" if self._runs.busy else "Updating the preview…"
         slow = not share and time.perf_counter() - self._started > _PATIENCE_S
-        if (words := f"{doing} {_COMPILING}" if slow else doing) != self.status.value:
+        if (words := f"{doing} {_SLOW_START}" if slow else doing) != self.status.value:
             self.say(words)
 
     def _finish(self) -> None:
@@ -295,9 +294,16 @@ class OperationWidget(Panel):
         elif outcome.layers:
             self.results = _stack.add(self.viewer, outcome.layers)
             _stack.select(self.viewer, self.results[:1])
-        self.plot(outcome.plots)
+        if outcome.lazy:
+            slice_in_background(self.viewer)
+        self._show_plots(outcome)
         done = f"Done in {time.perf_counter() - self._started:.1f} s."
         self.say(_LAZY if outcome.lazy else done)
+
+    def _show_plots(self, outcome: Outcome) -> None:
+        self.plot(outcome.plots)
+        if not outcome.layers:  # there is no layer to select, and so to copy
+            self._record = outcome.record
 
     def _on_failure(self, error: BaseException) -> None:
         self._finish()

@@ -57,7 +57,7 @@ class _Watcher(QObject):
 class Panel(Container):
     """A dock widget that fits any dock, and stops listening to the viewer once it is closed."""
 
-    tabs: ClassVar[bool] = False
+    becomes_tab: ClassVar[bool] = False
     """Whether it becomes a tab of another such widget where there is no room for both."""
 
     def __init__(self, viewer: ViewerModel) -> None:
@@ -82,7 +82,7 @@ class Panel(Container):
         self._watcher.hidden.connect(self.later(self._when_hidden).start)
         self._fit = self.later(self._settle_in)
         self._docked = False
-        self.native.setProperty(_docking.TABS, self.tabs)
+        self.native.setProperty(_docking.TABS, self.becomes_tab)
         self._watcher.shown.connect(self._fit.start)
         self._watcher.shown.connect(self.resume)
         self._watcher.undocked.connect(self.shut)

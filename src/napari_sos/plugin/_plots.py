@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -49,7 +50,7 @@ class PlotCanvas(FigureCanvasQTAgg):
 
 
 def _draw(axes: Axes, title: str, plot: Plot, ink: str) -> None:
-    style = {"color": ink, "fontsize": 8, "parse_math": False}
+    style: dict[str, Any] = {"color": ink, "fontsize": 8, "parse_math": False}
     if plot.picture is not None:
         picture = axes.imshow(plot.picture, extent=plot.extent, aspect="auto")
         axes.figure.colorbar(picture, pad=0.02).ax.tick_params(colors=ink, labelsize=7)

@@ -29,6 +29,7 @@ def show(viewer: ViewerModel) -> TextOverlay:
                 overlay.visible = bool(overlay.text)
 
         viewer.cursor.events.position.connect(update)
+        viewer.dims.events.ndisplay.connect(update)
         viewer.layers.events.removed.connect(update)
     return overlays[_OVERLAY]
 

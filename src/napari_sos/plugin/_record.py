@@ -59,6 +59,8 @@ class Record:
     single: bool = field(default=True, repr=False)
     """Whether one call of the function made it, which is not so for frames or colours."""
     lazy: bool = field(default=False, repr=False)
+    plots: tuple[str, ...] | None = field(default=None, repr=False)
+    """The views that came out as plots, which is not known before a run."""
 
     @property
     def filtered(self) -> bool:

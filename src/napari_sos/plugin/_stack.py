@@ -31,7 +31,7 @@ def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
     """
     selected = list(viewer.layers.selection)
     floor = _above_images(viewer)
-    layers = []
+    layers: list[Layer] = []
     for data, attributes, kind in made:
         # Hidden at first, or napari would compute the first slice of a lazy one for nothing.
         attributes = attributes | {"visible": False}

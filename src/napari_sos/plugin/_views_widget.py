@@ -118,8 +118,8 @@ class SeismicViews(Panel):
             each.enabled = source is not None and name in _views.available(source)
         self.faces[_views.GATHER].visible = self.faces[_views.GATHER].enabled
         self.three.enabled = cube
-        for each in self._rows:
-            each.visible = cube
+        for line in self._rows:
+            line.visible = cube
         if not cube:
             self._leave_3d.start()
         if source is not None:

@@ -1,0 +1,99 @@
+"""Screenshots of the viewer. They need a display of 1600 x 1000, as `make pictures` gives."""
+
+import os
+
+os.environ["NAPARI_CONFIG"] = ""  # the default look, whatever the user's preferences
+
+import napari
+from PIL import Image
+
+from napari_sos.plugin import run
+from tests.plugin.user import User
+
+from ._panels import IMAGES
+
+
+def shoot(user, name):
+    user.wait(*user.viewer.window.dock_widgets.values())
+    user.pause(500)
+    picture = Image.fromarray(user.viewer.window.screenshot(flash=False)).convert("RGB")
+    # Median cut would spend the palette on the greys of the seismic.
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=100).save(
+        IMAGES / f"{name}.png", optimize=True
+    )
+
+
+def start(user, sample):
+    for widget in list(user.viewer.window.dock_widgets.values()):
+        user.close(widget)
+    user.viewer.layers.clear()
+    [layer] = user.viewer.open_sample("napari-sos", sample)
+    views = user.dock("Seismic views")
+    views.exaggeration.value = 1.5
+    user.close(views)
+    return layer
+
+
+def front_page(user):
+    section = start(user, "faulted_section")
+    smooth = user.dock("Smooth")
+    user.press(smooth.run_button, smooth)
+    smooth.say("")  # a timing would change the picture on every run
+    run(user.viewer, "fault-likelihood", section, thin=True)
+    user.dock("Compare").wipe.value = 40
+    user.viewer.layers.selection.active = smooth.results[0]
+    user.viewer.reset_view()
+    user.hover(section, (160, 200))
+    shoot(user, "viewer")
+
+
+def tutorial(user):
+    viewer, survey = user.viewer, start(user, "faulted_cube")
+    survey.name = "survey"
+    smooth = user.dock("Smooth")
+    smooth.form.controls["half_width"].value = 8
+    viewer.reset_view()
+    user.hover(survey, (31, 60, 70))
+    shoot(user, "tutorial-preview")
+
+    user.press(smooth.run_button, smooth)
+    [smoothed] = smooth.results
+    user.close(smooth)
+    compare = user.dock("Compare")
+    compare.picture.value, compare.wipe.value = "Removed", 50
+    shoot(user, "tutorial-compare")
+
+    user.close(compare)
+    run(viewer, "fault-likelihood", survey)
+    viewer.layers.selection.active = smoothed
+    views = user.dock("Seismic views")
+    views.three.value = True
+    for slider, index in zip(views.sliders, (8, 16, 108), strict=True):
+        slider.value = index
+    shoot(user, "tutorial-faults")
+
+
+def salt(user):
+    cube = start(user, "salt_cube")
+    views, body = user.dock("Seismic views"), user.dock("Select salt body")
+    user.press(body.form.controls["inside"].button, body)
+    user.click(cube, (39, 44, 48))
+    user.wait(body)
+    body.say("")
+    views.three.value = True
+    for slider, index in zip(views.sliders, (25, 30, 66), strict=True):
+        slider.value = index
+    shoot(user, "viewer-salt")
+
+
+def main():
+    viewer = napari.Viewer()
+    viewer.window.resize(1440, 960)
+    user = User(viewer)
+    for pictures in (front_page, tutorial, salt):
+        pictures(user)
+    viewer.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""Widgets that take clicks and lines from the canvas."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import napari_sos as sos
+from napari_sos.core._salt_scenes import salt_body
+from tests.plugin.scenes import SECTION, execute, open_segy, samples
+
+pytestmark = pytest.mark.viewer
+
+
+def test_a_drawn_line_gives_the_dip_in_samples(viewer, user, tmp_path):
+    line = open_segy(viewer, tmp_path / "a.sgy", SECTION)
+    widget = user.dock("Notch filter")
+    user.press(widget.form.controls["dip"].button)
+    user.until(lambda: widget.status.value == "Drag along an event.")
+    user.drag(line, (10, 10), (20, 30), (30, 50))
+    user.press(widget.run_button, widget)
+    [kept] = widget.results
+    dip = kept.metadata["napari_sos"].arguments["dip"]
+    assert dip == pytest.approx(np.degrees(np.arctan(20 / 40)), abs=1)
+    assert_array_equal(samples(kept), sos.notch_filter(SECTION, dip=dip))
+
+
+def test_each_click_refines_the_salt_in_place(viewer, user):
+    image = salt_body((40, 48, 44)).noisy
+    cube = viewer.add_image(image, name="cube")
+    viewer.dims.order = (0, 2, 1)
+    viewer.dims.set_current_step(0, 20)
+    viewer.reset_view()
+    steps = viewer.dims.range
+    widget = user.dock("Select salt body")
+    controls = widget.form.controls
+    assert "Press Pick" in widget.status.value
+
+    user.press(controls["inside"].button, widget)
+    user.click(cube, (20, 24, 22))
+    user.wait(widget)
+    body, surface = widget.results
+    assert_array_equal(body.data, sos.select_body(image, [(20, 24, 22)]))
+    inside = np.argwhere(body.data)
+    assert_allclose(surface.extent.world, [inside.min(0), inside.max(0)], atol=1.5)
+    assert viewer.dims.range == steps
+
+    user.press(controls["outside"].button, widget)
+    user.click(cube, (20, 30, 26))
+    user.wait(widget)
+    assert widget.results == [body, surface]
+    assert_array_equal(body.data, sos.select_body(image, [(20, 24, 22)], outside=[(20, 30, 26)]))
+    assert not body.data[20, 30, 26]
+
+    viewer.layers.remove("inside")
+    user.wait(widget)
+    assert body in viewer.layers
+
+
+def test_horizons_are_clicked_kept_and_saved(viewer, user, tmp_path):
+    inline, crossline, time = np.indices((8, 24, 60))
+    image = np.float32(np.cos((time - 0.25 * crossline - 0.5 * inline) * np.pi / 6))
+    cube = open_segy(viewer, tmp_path / "a.sgy", image)
+    viewer.dims.set_current_step(0, 4)
+    widget = user.dock("Track horizon")
+    user.press(widget.form.controls["seeds"].button, widget)
+    user.click(cube, (4, 28, 8))
+    user.wait(widget)
+    marks, surface = widget.results
+    i, t, x = surface.data[0].T
+    assert len(t) == 8 * 24
+    assert_allclose(t, 24 + 0.25 * x + 0.5 * i, atol=0.2)
+    assert marks.data[4, 28, 8]
+
+    user.will_save_as(tmp_path / "top.csv")
+    user.press(widget.save_button)
+    table = np.genfromtxt(tmp_path / "top.csv", delimiter=",", names=True)
+    rows = 24 + 0.25 * (table["crossline"] - 700) + 0.5 * (table["inline"] - 500)
+    assert_allclose(table["time_ms"], 100 + 4 * rows, atol=0.8)
+
+    user.press(widget.another_button, widget)
+    user.click(cube, (4, 40, 8))
+    user.wait(widget)
+    assert surface in viewer.layers
+    assert_allclose(widget.results[1].data[0][:, 1], t + 12, atol=0.2)
+
+
+def test_wells_are_clicked_with_their_values(viewer, user, tmp_path):
+    line = open_segy(viewer, tmp_path / "a.sgy", SECTION)
+    widget = user.dock("Model from wells")
+    wells = widget.form.controls["known"]
+    user.press(wells.button, widget)
+    for time, value in ((10, 1800), (50, 3100)):
+        wells.next_value.value = value
+        user.click(line, (time, 30))
+    user.press(widget.run_button, widget)
+    model = samples(widget.results[0])
+    assert_allclose(model[30, [10, 50]], [1800, 3100])
+    again = execute(user.copy(widget.python_button), viewer=viewer)["layers"]
+    assert_array_equal(samples(again[0]), model)
+
+
+def test_the_sample_of_wells_needs_one_button(viewer, user):
+    _, wells = viewer.open_sample("napari-sos", "wells")
+    widget = user.dock("Model from wells")
+    user.press(widget.run_button, widget)
+    at_wells = widget.results[0].data[tuple(wells.data.astype(int).T)]
+    assert_allclose(at_wells, wells.features["value"], rtol=1e-5)

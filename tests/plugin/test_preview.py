@@ -1,0 +1,68 @@
+"""A preview is the slice that the whole run gives, and shares work with the one before."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from napari_sos._operations import catalogue
+from napari_sos.core._synthetic import strata
+from napari_sos.plugin import _preview
+from napari_sos.plugin._request import Request
+
+LONG = strata((150, 24, 40), seed=3).noisy
+
+
+def error(preview, whole):
+    return np.std(preview - whole) / np.std(whole)
+
+
+@pytest.mark.parametrize("most_samples", [10**7, 10**5], ids=["held whole", "from a slab"])
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("smooth", {"half_width": 6}), ("semblance", {}), ("notch-filter", {}), ("mh-smooth", {})],
+)
+def test_it_matches_the_whole_run(name, arguments, most_samples, model, monkeypatch):
+    monkeypatch.setattr(_preview, "_MOST_SAMPLES", most_samples)
+    operation, layer = catalogue()[name], model.add_image(LONG)
+    whole, previewer = operation.call(LONG, **arguments), _preview.Previewer()
+    for index in (0, 70):
+        model.dims.set_current_step(0, index)
+        [(data, _, _)] = previewer(Request(model, operation, layer, arguments)).layers
+        assert error(data[0], whole[index]) < 0.01
+
+
+def test_changing_the_method_takes_nothing_from_the_last_preview(model):
+    smooth, previewer = catalogue()["smooth"], _preview.Previewer()
+    layer = model.add_image(section := strata((90, 80), seed=3).noisy)
+    for arguments in (
+        {"half_width": 4},
+        {"half_width": "auto"},
+        {"half_width": 4, "stop_at": "faults"},
+        {"half_width": 7, "stop_at": "faults"},
+        {"half_width": 4, "power": 1},
+    ):
+        [(data, _, _)] = previewer(Request(model, smooth, layer, arguments)).layers
+        assert error(data, smooth.call(section, **arguments)) < 0.003
+
+
+def test_tensors_are_reused_while_their_inputs_stand(model):
+    smooth, sigmas = catalogue()["smooth"], []
+
+    def prepare(image, arguments):
+        sigmas.append(arguments["sigma"])
+        return smooth.prepare(image, arguments)
+
+    layer, previewer = model.add_image(LONG[:20]), _preview.Previewer()
+
+    def preview(**arguments):
+        previewer(Request(model, replace(smooth, prepare=prepare), layer, arguments))
+
+    preview(half_width=2, sigma=8)
+    model.dims.set_current_step(0, 1)
+    preview(half_width=3, sigma=8)
+    assert sigmas == [8]
+    preview(half_width=3, sigma=4)
+    layer.data = LONG[20:40]
+    preview(half_width=3, sigma=4)
+    assert sigmas == [8, 4, 4]
