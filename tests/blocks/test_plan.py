@@ -6,6 +6,7 @@ import pytest
 
 from napari_sos.blocks._boxes import grid, padded, volume
 from napari_sos.blocks._plan import choose_edges, least_room
+from napari_sos.core._tensor_field import Axis
 
 
 def sizes(edges, halo, shape):
@@ -46,3 +47,11 @@ def test_the_least_room_is_the_least():
 def test_a_cluster_gets_a_block_for_each_thread():
     assert len(grid(choose_edges((300, 260, 220), (20, 20, 20), 10**12))) == 1
     assert len(grid(choose_edges((300, 260, 220), (20, 20, 20), 10**12, least=6))) >= 6
+
+
+@pytest.mark.parametrize("size", range(300, 304))
+@pytest.mark.parametrize("start", range(100, 104))
+def test_a_block_holds_its_tensors_at_the_traces_where_the_image_does(size, start):
+    span, _ = padded((slice(start, 167), slice(0, 50)), (37, 37), (size, 50))
+    whole, block = (Axis.for_window(n, 8) for n in (size, span.stop - span.start))
+    assert (span.start + block.origin - whole.origin) % whole.step == 0

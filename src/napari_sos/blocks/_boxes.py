@@ -18,6 +18,7 @@ WHOLE = sys.maxsize
 
 # Filters set axes of length 1 aside, so a thinner block would be filtered in fewer dimensions.
 THINNEST = 4
+_NODE_STEP = 4
 
 
 def as_box(slices: Sequence[slice], shape: Shape) -> Box:
@@ -44,10 +45,20 @@ def grid(edges: Edges) -> list[Box]:
 def padded(box: Box, halo: Shape, shape: Shape) -> Box:
     """A box with its halo, as far as the image goes."""
     outer = []
-    for span, reach, size in zip(box, halo, shape, strict=True):
+    for span, reach, size, step in zip(box, halo, shape, steps(halo), strict=True):
         start = max(min(span.start - reach, size - THINNEST), 0)
-        outer.append(slice(start, min(max(span.stop + reach, start + THINNEST), size)))
+        stop = min(max(span.stop + reach, start + THINNEST), size)
+        outer.append(slice(start - start % step, stop + (size - stop) % step))
     return tuple(outer)
+
+
+def steps(halo: Shape) -> Shape:
+    """For each axis, what the lengths cut off either end of the image are multiples of.
+
+    Tensors are held at every fourth trace by default. A block that meets the same traces has the
+    whole image's tensors, so that a thinned fault does not land on a neighbouring sample.
+    """
+    return (*(_NODE_STEP if reach >= 4 * _NODE_STEP else 1 for reach in halo[:-1]), 1)
 
 
 def within(box: Box, outer: Box) -> Box:

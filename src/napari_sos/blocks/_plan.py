@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from ._boxes import THINNEST, Edges, Shape
+from ._boxes import THINNEST, Edges, Shape, steps
 
 # Files keep each trace in one piece, so a cut along time must save this much to be worth it.
 _COST_OF_CUTTING_TIME = 1.1
@@ -20,6 +20,7 @@ def choose_edges(shape: Shape, halo: Shape, room: int, least: int = 1) -> Edges 
     There are `least` of them or more, if the image can be cut that fine. Blocks at the borders
     need a halo on one side only, and are longer by that much.
     """
+    halo = _widest(halo)
     counts = [_counts(size, reach) for size, reach in zip(shape, halo, strict=True)]
     lengths = [_length(*each) for each in zip(shape, halo, counts, strict=True)]
     size = reduce(np.multiply.outer, [length.astype(float) for length in lengths])
@@ -40,8 +41,13 @@ def least_room(shape: Shape, halo: Shape) -> int:
     """The samples in the smallest block worth running, with its halo."""
     return math.prod(
         int(_length(size, reach, _counts(size, reach)).min())
-        for size, reach in zip(shape, halo, strict=True)
+        for size, reach in zip(shape, _widest(halo), strict=True)
     )
+
+
+def _widest(halo: Shape) -> Shape:
+    """The most that `padded` makes of a halo."""
+    return tuple(reach + step - 1 for reach, step in zip(halo, steps(halo), strict=True))
 
 
 def _counts(size: int, reach: int) -> np.ndarray:
