@@ -127,7 +127,7 @@ OPERATIONS = (
             View("surface", "Surface", Look.SURFACE, lambda run: body_surface(run.result)),
         ),
         halo="A body can reach across the whole image, so picking it needs all of it at once.",
-        memory=14,
+        memory=15,
         menu="segment",
     ),
 )
