@@ -154,10 +154,12 @@ class Enclosure:
             return side
         depth = self._distance_to(~side)
         to_others = distances(self.graph, self.effort, others)
-        size, allow = self.graph.size, side.copy()
+        size, allow, keep = self.graph.size, side.copy(), side.copy()
+        straight_to_others = distances(self.graph, self.length, others)
         push, meant = np.zeros((2, len(wrong), len(side)))
         for click, patch in enumerate(wrong):
             distance = distances(self.graph, self.effort, patch)
+            straight = distances(self.graph, self.length, patch)
             theirs = distance < to_others
             reach = min(depth[patch], to_others[patch])
             lead = 1 - distance[theirs] / to_others[theirs]
@@ -165,12 +167,13 @@ class Enclosure:
             meant[click] = size * (theirs & (distance <= reach / 2))
             decided = distance <= _DECIDES * min(reach, _NEAR)
             if depth[patch] <= _FAR:  # the way to the wall too, or the click would be an island
-                decided |= distances(self.graph, self.length, patch) + depth <= depth[patch] + 2
+                decided |= straight + depth <= depth[patch] + 2
             allow &= ~(theirs & decided)
+            keep &= straight > np.minimum(straight_to_others, _SWAYS * reach)
 
         # Near a click, likeness to the side that it denies has proved to be no evidence.
         gain = gain - np.minimum(2 * push.max(axis=0), 1) * np.maximum(gain, 0)
-        keep = allow & (push.max(axis=0) < 0.01)
+        keep &= allow & (push.max(axis=0) < 0.01)
         for _ in range(4):  # A click that has not won its surroundings pushes twice as hard.
             side = best_set(self.graph, gain - push.max(axis=0) * size / 2, wall, keep, allow)
             losing = meant @ side > meant @ ~side
