@@ -10,17 +10,42 @@ import napari_sos as sos
 from napari_sos.core._synthetic import strata
 from napari_sos.core._threads import limit_threads
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def fault_dip(image, **options):
+    """With 0 for the NaN that marks the samples off the faults."""
+    dip = sos.fault_orientation(image, **options) / 90
+    return np.where(np.isnan(np.ma.filled(image, np.nan)), dip, np.nan_to_num(dip))
+
+
 AMPLITUDES = {
     "smooth": sos.smooth,
     "smooth plainly": partial(sos.smooth, stop_at=None),
+    "smooth up to faults": partial(sos.smooth, stop_at="faults"),
+    "smooth as needed": partial(sos.smooth, half_width="auto"),
+    "smooth bands": sos.smooth_bands,
+    "median": sos.median,
+    "despike": partial(sos.median, threshold=3),
+    "notch": sos.notch_filter,
+    "dip filter": sos.dip_filter,
+    "basic dip filter": sos.basic_dip_filter,
+    "MH": sos.mh_smooth,
+    "hybrid MH": partial(sos.mh_smooth, threshold=0.3),
 }
 ATTRIBUTES = {
     "semblance": sos.semblance,
     "slope semblance": partial(sos.semblance, kind="slope"),
     "conventional semblance": partial(sos.semblance, kind="conventional"),
     "orientation": partial(sos.orientation, attribute="linearity"),
+    "fault likelihood": sos.fault_likelihood,
+    "fault dip": fault_dip,
+    "leakage": lambda image, **options: sos.leakage(image, sos.smooth(image, 20), **options),
+    "edge ratio": sos.mh_ratio,
+    "texture": sos.orientation_texture,
 }
 FILTERS = AMPLITUDES | ATTRIBUTES
+KEEP_LAYERS = ["smooth up to faults", "smooth as needed", "median", "despike"]
 
 
 @pytest.fixture(params=FILTERS)
@@ -77,6 +102,22 @@ def test_gaps_do_not_pull_their_neighbours_towards_zero():
     np.testing.assert_allclose(sos.smooth(image, along=(1, 1)), image, atol=1e-4)
 
 
+@pytest.mark.parametrize("name", KEEP_LAYERS)
+@pytest.mark.parametrize("shape", [(70, 60), (14, 40, 45)])
+def test_gaps_do_not_disturb_the_layers(name, shape):
+    whole = strata(shape, 53, faults=1).noisy + 5
+    holed = whole.copy()
+    holed[..., 5, :] = holed[..., :9, :12] = 0
+    holed[..., 30:33, 20:25] = np.nan
+    assert np.std((FILTERS[name](holed) - FILTERS[name](whole))[holed > 0]) < 0.12
+
+
+@pytest.mark.parametrize("name", [*KEEP_LAYERS, "fault likelihood", "fault dip", "leakage"])
+def test_a_constant_has_no_noise_and_no_faults(name):
+    result = FILTERS[name](np.full((12, 20, 30), 7))
+    np.testing.assert_allclose(result, 7 if name in AMPLITUDES else 0, atol=1e-4)
+
+
 def test_zeros_can_be_data():
     impulse = np.pad([[1.0]], 10)
     assert np.count_nonzero(sos.smooth(impulse, along=(1, 1), stop_at=None)) == 1
@@ -85,8 +126,10 @@ def test_zeros_can_be_data():
     assert spread.sum() == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("axis", [0, 1, 2])
-@pytest.mark.parametrize("name", [name for name in FILTERS if name != "orientation"])
+@pytest.mark.parametrize(
+    ("name", "axis"),
+    [(n, a) for n in FILTERS if n != "orientation" for a in range(2 if n == "smooth bands" else 3)],
+)
 def test_an_axis_of_length_1_is_set_aside(name, axis):
     image = strata((30, 36), faults=1).noisy
     result = FILTERS[name](np.expand_dims(image, axis))
@@ -100,11 +143,18 @@ def test_tensors_of_an_image_with_an_axis_of_length_1_guide_it(axis):
     np.testing.assert_allclose(guided, sos.smooth(image), atol=0.02)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 30), (30, 1), (2, 2), (2, 3, 2), (1, 1, 9)])
+@pytest.mark.parametrize(
+    "shape", [(1, 1), (1, 30), (30, 1), (2, 2), (3, 40), (40, 3), (2, 3, 2), (1, 1, 9), (20, 30, 1)]
+)
 def test_tiny_images_give_finite_results(rng, name, shape):
-    result = FILTERS[name](rng.standard_normal(shape))
-    assert result.shape == shape
-    assert np.isfinite(result).all()
+    image = rng.standard_normal(shape)
+    if name == "smooth bands" and shape[-1] == 1:
+        with pytest.raises(ValueError, match="no bands"):
+            FILTERS[name](image)
+    else:
+        result = FILTERS[name](image)
+        assert result.shape == shape
+        assert np.isfinite(result).all()
 
 
 def test_threads_do_not_matter(name, image):

@@ -66,6 +66,7 @@ def scan_bars(
         _scan(flat, starts, steps @ strides, reach, network, limit, part.reshape(len(starts), -1))
 
     slabs, together = range(0, len(data), thickness), 4 * thread_count()
+    report(progress, 0.0)
     for done in range(0, len(slabs), together):
         run_all(scan, slabs[done : done + together])
         report(progress, min((done + together) / len(slabs), 1))

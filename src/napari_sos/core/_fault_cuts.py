@@ -89,8 +89,8 @@ def _unbent(field: Field, ridges: list[Ridges], sigma: Sigma) -> StructureTensor
         for steps in (0, 1):
             live[_above(each, _SURE).beside(steps, shape)[0]] = False
     unbroken = replace(field, data=field.data * live, live=live)
-    *lateral, time = np.broadcast_to(sigma, len(field.shape)).tolist()
-    return estimate_field(unbroken, [*(s / 2 for s in lateral), 1.5 * time], _GRADIENT_SIGMA)
+    factors = np.where(np.arange(len(field.shape)) == field.axes[-1], 1.5, 0.5)
+    return estimate_field(unbroken, (factors * sigma).tolist(), _GRADIENT_SIGMA)
 
 
 def _settled(ridges: Ridges, data: Floats, slopes: Floats) -> Ridges:

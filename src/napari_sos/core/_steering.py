@@ -15,8 +15,8 @@ _STEEPEST = 4.0
 
 
 def has_layers(field: Field) -> bool:
-    """Whether there is more than one trace, and more than one time."""
-    return field.data.ndim > 1 and field.shape[-1] > 1
+    """Whether there is more than a lone trace."""
+    return field.data.ndim > 1
 
 
 def layer_slopes(tensors: StructureTensors) -> list[Floats]:
