@@ -213,7 +213,7 @@ OPERATIONS = (
         views=(View("aligned", "Aligned", Look.AMPLITUDE),),
         halo=_whole_gathers,
         ndims=_GATHERS,
-        memory=5,
+        memory=7,
     ),
     Operation(
         name="pairwise-correlations",

@@ -97,6 +97,7 @@ OPERATIONS = (
         ),
         views=(View("semblance", "Semblance", Look.FRACTION),),
         halo=semblance_reach,
+        memory=11,
         prepare=prepare_guide,
         prepare_from=("guide", "sigma", "mute"),
         menu="measure",

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._enclosure import Enclosure
+from ._body_enclosure import Enclosure
+from ._body_survey import survey
+from ._body_wall import settle_wall
 from ._field import Field, prepare
 from ._patches import paint
 from ._progress import Progress, report, stages
-from ._survey import survey
 from ._types import Mask
-from ._wall import settle_wall
 
 
 def select_body(

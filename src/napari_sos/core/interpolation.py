@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._dating import date
+from ._age_guide import date
+from ._age_profiles import completed
 from ._field import Field, prepare
-from ._profiles import completed
 from ._progress import Progress, report, stages
 from ._traces import live_mask, spans
 from ._types import Floats

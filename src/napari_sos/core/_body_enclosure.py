@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._cuts import best_set, connected_to, distances, pieces
+from ._body_cuts import best_set, connected_to, distances, pieces
+from ._body_survey import Survey
 from ._progress import Progress, stages
-from ._survey import Survey
 from ._types import Mask
 
 _NEAR, _SAMPLE = 12.0, 18.0

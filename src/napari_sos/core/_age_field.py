@@ -13,12 +13,12 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from ._age_jumps import mend
+from ._age_warping import carry, mean_misfit, warp, without_jumps
 from ._jit import bare_kernel, kernel
-from ._mending import mend
 from ._progress import Progress, report
 from ._threads import run_all, split
 from ._types import Floats
-from ._warping import carry, mean_misfit, warp, without_jumps
 
 _STEPS = 36
 """Trial ages in one period of the image."""

@@ -1,4 +1,4 @@
-"""From a guide to the age of each of its samples: what `_ages` needs, measured from the image."""
+"""From a guide to the age of each of its samples: what `_age_field` needs, measured from the image."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from . import _checks, _fir
-from ._ages import ages
+from ._age_field import ages
 from ._field import Field, prepare, real_array
 from ._progress import Progress, stages
 from ._traces import dominant_period, live_mask, quotient

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ._body_wall import bounding_box
 from ._fir import gaussian
 from ._types import Mask
-from ._wall import bounding_box
 
 _MOST_SAMPLES = 2**21
 """A larger body is meshed on a coarser grid, so that a viewer can still turn it."""

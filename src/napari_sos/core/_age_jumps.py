@@ -12,11 +12,11 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from ._age_warping import carry, misfit_at
 from ._jit import bare_kernel, inlined, kernel
 from ._threads import in_parallel
 from ._traces import quotient
 from ._types import Floats
-from ._warping import carry, misfit_at
 
 _BREAK = 0.75
 """Neighbours whose ages differ by more samples than this lie on two sides of a jump."""
