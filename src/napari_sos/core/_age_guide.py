@@ -1,4 +1,4 @@
-"""From a guide to the age of each of its samples: what `_age_field` needs, measured from the image."""
+"""From a guide to the age of each of its samples: measuring what `_age_field` needs."""
 
 from __future__ import annotations
 
