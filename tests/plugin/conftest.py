@@ -1,5 +1,6 @@
 """Viewers for the tests: a real window where one can be opened, and a model that needs none."""
 
+import gc
 import os
 from functools import cache
 
@@ -21,26 +22,31 @@ def pytest_runtest_setup(item):
         pytest.skip(message)
 
 
-@pytest.fixture
-def model():
-    """A viewer with no window."""
-    from napari.components import ViewerModel
+@pytest.fixture(scope="session")
+def _discovered():
     from npe2 import PluginManager
 
     PluginManager.instance().discover()
+
+
+@pytest.fixture
+def model(_discovered):
+    """A viewer with no window."""
+    from napari.components import ViewerModel
+
     return ViewerModel()
 
 
 @pytest.fixture(scope="session")
-def window(qapp):
+def window(qapp, _discovered):
     """One real viewer for all the tests, as opening one takes seconds."""
     import napari
-    from npe2 import PluginManager
 
-    PluginManager.instance().discover()
     viewer = napari.Viewer()
-    viewer.window.resize(1100, 800)
+    viewer.window.resize(1000, 800)
+    gc.freeze()  # napari collects whenever a layer goes, which would take most of the time
     yield viewer
+    gc.unfreeze()
     viewer.close()
 
 
@@ -50,6 +56,8 @@ def viewer(window, qtbot):
     yield window
     for widget in list(window.window.dock_widgets.values()):
         window.window.remove_dock_widget(widget.native)
+    window._layer_slicer.wait_until_idle()
+    window._layer_slicer._force_sync = True
     window.layers.clear()
     window.dims.ndisplay = 2
     window.dims.order = range(window.dims.ndim)

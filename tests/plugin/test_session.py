@@ -3,10 +3,11 @@
 import dask.array as da
 import numpy as np
 import pytest
+from dask.diagnostics import Profiler
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_sos as sos
-from napari_sos.plugin import run
+from napari_sos.plugin import _slicing, run
 from tests.plugin.scenes import CUBE, SECTION, assert_overlays, open_segy, samples
 
 
@@ -109,6 +110,19 @@ def test_only_the_blocks_in_view_of_a_lazy_layer_are_read(model):
     assert not run(model, "mh-smooth", layer)[0].visible
     with pytest.warns(UserWarning, match="Vectors: not made for a lazy layer"):
         run(model, "orientation", layer)
+
+
+def test_a_lazy_result_hides_from_a_view_that_needs_all_its_blocks(model, monkeypatch):
+    monkeypatch.setattr(_slicing, "_MODEST_SAMPLES", 0)
+    lazy = da.from_array(np.tile(CUBE, (10, 1, 1)), chunks=(20, -1, -1))
+    [result] = run(model, "mh-smooth", model.add_image(lazy))
+    model.dims.order = (0, 2, 1)
+    assert result.visible
+    model.dims.order = (0, 1, 2)
+    with Profiler() as profiler:
+        model.dims.order = (1, 2, 0)
+    assert not result.visible
+    assert not [task for task in profiler.results if "smooth" in str(task.key)]
 
 
 def test_a_run_to_disk_writes_each_view_and_spares_other_files(model, tmp_path):

@@ -6,26 +6,25 @@ import segyio
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_sos as sos
-from tests.plugin.scenes import assert_overlays, execute, samples, shell
+from napari_sos.core._synthetic import strata
+from tests.plugin.scenes import assert_overlays, execute, open_segy, samples, shell
 
 pytestmark = pytest.mark.viewer
 
 
 def test_from_segy_to_a_filtered_segy_with_faults(viewer, user, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    viewer.open_sample("napari-sos", "faulted_cube")[0].save("survey.sgy", plugin="napari-sos")
-    viewer.layers.clear()
-    [survey] = viewer.open("survey.sgy", plugin="napari-sos")
-    data = sos.read("survey.sgy").data
+    data = strata((24, 64, 56), seed=1).noisy
+    survey = open_segy(viewer, "survey.sgy", data)
 
     views = user.dock("Seismic views")
     user.press(views.faces["Crossline"], views)
     assert [viewer.dims.axis_labels[axis] for axis in viewer.dims.displayed] == ["time", "inline"]
     user.press(views.faces["Inline"], views)
     views.sliders[0].value = 20
-    user.hover(survey, (20, 50, 70))
+    user.hover(survey, (20, 25, 30))
     readout = viewer.canvas.overlays["napari_sos_readout"]
-    assert readout.text.split() == ["inline", "120", "crossline", "370", "200", "ms"]
+    assert readout.text.split() == ["inline", "520", "crossline", "730", "200", "ms"]
     user.close(views)
 
     smooth = user.dock("Smooth")
@@ -42,8 +41,8 @@ def test_from_segy_to_a_filtered_segy_with_faults(viewer, user, tmp_path, monkey
 
     compare = user.dock("Compare")
     wiped = samples(viewer.layers["comparison"])[0]
-    assert_array_equal(wiped[:60], data[20, :60])
-    assert_array_equal(wiped[64:], clean[20, 64:])
+    assert_array_equal(wiped[:30], data[20, :30])
+    assert_array_equal(wiped[32:], clean[20, 32:])
     compare.picture.value = "Removed"
     assert_allclose(samples(viewer.layers["comparison"])[0], (data - clean)[20], atol=1e-6)
     user.close(compare)

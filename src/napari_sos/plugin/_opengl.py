@@ -6,6 +6,8 @@ import weakref
 
 from napari.components import ViewerModel
 
+from ._events import connect_ahead
+
 _guarded: weakref.WeakSet[ViewerModel] = weakref.WeakSet()
 
 
@@ -26,4 +28,4 @@ def guard_removals(viewer: ViewerModel) -> None:
 
     if viewer not in _guarded:
         _guarded.add(viewer)
-        viewer.layers.events.removed.connect(make_current, position="first")
+        connect_ahead(viewer.layers.events.removed, make_current)

@@ -10,6 +10,7 @@ from napari.components import ViewerModel
 from napari.layers import Image, Layer, Surface, Vectors
 
 from ._colours import OVERLAY
+from ._slicing import hide_from_costly_views
 from ._surfaces import keep_in_place
 from ._vectors import follow_view
 from ._volumes import LayerData
@@ -42,6 +43,8 @@ def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
             follow_view(viewer, layer)
         elif isinstance(layer, Surface):
             keep_in_place(viewer, layer)
+        elif hasattr(data, "dask"):
+            hide_from_costly_views(viewer, layer)
         if colour_bar:
             layer.colorbar.visible = True
         # A 3D view would compute all of a lazy one.

@@ -28,6 +28,6 @@ def keep_in_place(viewer: ViewerModel, layer: Surface) -> None:
                 orders.append(dims.order)
                 dims.order = order
 
-    dims.events.order.connect(update, position="last")
-    dims.events.ndisplay.connect(update, position="last")
+    dims.events.order.connect(update)
+    dims.events.ndisplay.connect(update)
     update()
