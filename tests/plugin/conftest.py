@@ -10,6 +10,8 @@ from napari_sos.plugin._display import why_no_window
 
 os.environ.setdefault("NAPARI_CONFIG", "")  # neither read nor write the user's preferences
 
+collect_ignore = ["user.py"]  # the search for doctests would import Qt
+
 _why_no_window = cache(why_no_window)
 
 
@@ -43,7 +45,6 @@ def window(qapp, _discovered):
     import napari
 
     viewer = napari.Viewer()
-    viewer.window.resize(1000, 800)
     gc.freeze()  # napari collects whenever a layer goes, which would take most of the time
     yield viewer
     gc.unfreeze()
@@ -53,6 +54,7 @@ def window(qapp, _discovered):
 @pytest.fixture
 def viewer(window, qtbot):
     """An empty real viewer, for tests that are marked ``viewer``."""
+    window.window.resize(1000, 800)
     yield window
     for widget in list(window.window.dock_widgets.values()):
         window.window.remove_dock_widget(widget.native)

@@ -1,5 +1,6 @@
 """Widgets that take clicks and lines from the canvas."""
 
+import lasio
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -97,6 +98,20 @@ def test_wells_are_clicked_with_their_values(viewer, user, tmp_path):
     assert_allclose(model[30, [10, 50]], [1800, 3100])
     again = execute(user.copy(widget.python_button), viewer=viewer)["layers"]
     assert_array_equal(samples(again[0]), model)
+
+
+def test_wells_come_from_files_and_one_outside_is_reported(viewer, user, tmp_path):
+    open_segy(viewer, tmp_path / "a.sgy", SECTION)
+    log = lasio.LASFile()
+    for name, values in {"TIME": (100, 336), "CROSSLINE": (510, 510), "VP": (1500, 2680)}.items():
+        log.append_curve(name, np.array(values, float), unit="ms" * (name == "TIME"))
+    log.write(str(tmp_path / "near.las"))
+    (tmp_path / "far.csv").write_text("well;crossline;time;vp\nAway;9000;200;2000,5\n")
+    widget = user.dock("Model from wells")
+    widget.form.controls["known"].files.value = [tmp_path / "near.las", tmp_path / "far.csv"]
+    user.press(widget.run_button, widget)
+    assert "Away" in user.read_notifications()[0]
+    assert_allclose(samples(widget.results[0])[10], 1500 + 20 * np.arange(60), atol=10)
 
 
 def test_the_sample_of_wells_needs_one_button(viewer, user):

@@ -26,12 +26,18 @@ def fill(viewer: ViewerModel) -> dict[str, Layer]:
 def show() -> ViewerModel:
     """Open a window on the sample, wiping between before and after."""
     import napari
+    from qtpy.QtCore import QTimer
+    from qtpy.QtGui import QGuiApplication
 
     viewer = napari.Viewer(title="napari-sos")
+    if screen := QGuiApplication.primaryScreen():
+        room = screen.availableSize()
+        viewer.window.resize(min(room.width(), 1440), min(room.height(), 960))
     layers = fill(viewer)
     smooth = viewer.window.add_plugin_dock_widget("napari-sos", "Smooth")[1]
     smooth.form.image.value = layers["Before"]
     viewer.window.add_plugin_dock_widget("napari-sos", "Compare")
+    QTimer.singleShot(300, viewer.reset_view)  # once the docks have taken their room
     return viewer
 
 
@@ -56,6 +62,7 @@ def main() -> None:
         return
     import napari
 
+    print("Opening napari. The first run compiles the filters, which takes about half a minute.")
     viewer = show()  # noqa: F841  (the window closes when nothing refers to it)
     napari.run()
 
