@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import napari_sos as sos
+from napari_sos.core import _diffusion
 from napari_sos.core._diffusion import Diffusion
 
 SHAPES = [(9, 14), (2, 2), (5, 6, 7), (3, 2, 17)]
@@ -69,3 +70,13 @@ def test_three_different_eigenvalues_are_the_sum_of_their_parts(rng):
     u, vw, w = (Diffusion(tensors, along).apply(x) for along in ("normal", "layers", "lines"))
     whole = Diffusion(tensors, (0.1, 0.5, 2)).apply(x)
     np.testing.assert_allclose(whole, 0.1 * u + 0.5 * vw + 1.5 * w, atol=1e-4)
+
+
+@pytest.mark.parametrize("strip", [1, 3, 8])
+def test_strips_change_nothing(rng, monkeypatch, strip):
+    image = rng.standard_normal((35, 21, 13), np.float32)
+    diffusion = Diffusion(sos.structure_tensors(image, 2))
+    whole = diffusion.solve(image, 18)
+    monkeypatch.setattr(_diffusion, "_STRIP_SAMPLES", 0)
+    monkeypatch.setattr(_diffusion, "_NARROWEST_STRIP", strip)
+    np.testing.assert_array_equal(diffusion.solve(image, 18), whole)

@@ -32,7 +32,9 @@ LONGEST = 1000
 TOLERANCE = 0.006
 """The share of a smoothing filter's weights that may be cut from its tails."""
 
-_CACHE_BYTES = 12e6
+_STRIP_SAMPLES = 22_000
+"""A pass takes this much of each plane at a time, so that its steps share about 5 MB of cache."""
+_NARROWEST_STRIP = 16
 _MOST_FUSED = 8
 
 
@@ -182,15 +184,15 @@ class Diffusion:
         x, old = (_rows.allocate((n0, n1, self._length)) for _ in range(2))
         in_parallel(_stencil.begin, n0, f, float(factor), self._length, x, old)
         slabs = split(n0, least=2 * _MOST_FUSED)
-        fused = _CACHE_BYTES / (f[0].nbytes * (len(self._tensors) + 4)) - 1
-        passes = np.array_split(steps, math.ceil(len(steps) / np.clip(int(fused), 1, _MOST_FUSED)))
+        passes = np.array_split(steps, math.ceil(len(steps) / _MOST_FUSED))
+        strip = max(_STRIP_SAMPLES // width, _NARROWEST_STRIP)
 
         def sweep(job: tuple[Floats, Floats, Floats, np.ndarray]) -> None:
             source, target, factors, spans = job
-            carried = _rows.allocate((len(factors), n1, self._length))
+            carried = _rows.allocate((len(factors), n1, self._length), clear=True)
             scratch = _rows.allocate((_stencil.SCRATCH_ROWS, width + 2 * LANES - 2), clear=True)
-            arguments = (self._tensors, self._form, self._length, factors, spans, carried, scratch)
-            _stencil.sweep(source, target, f, *arguments)
+            arguments = (self._tensors, self._form, self._length, factors, spans, strip)
+            _stencil.sweep(source, target, f, *arguments, carried, scratch)
 
         for done, factors in enumerate(passes, 1):
             # Slabs shrink by a plane a step at each seam, and the wedges left there follow.

@@ -44,6 +44,7 @@ def _fluxes(
     tensors: Floats,
     form: tuple[float, float, float],
     s: Floats,
+    compact: bool,
 ) -> None:
     """D times four times the gradient, for one row of cells, into the first three rows of `s`."""
     width, size, pitch = x.shape[2], x.size, s.shape[1]
@@ -57,7 +58,7 @@ def _fluxes(
         g2 = sides[2] + load(s, k + 7 * pitch)
         _keep(s, k, sides)
         m0, m1, m2 = load(tensors, a), load(tensors, a + size), load(tensors, a + 2 * size)
-        if len(tensors) == 3:
+        if compact:
             every = (m0 * m0 + m1 * m1 + m2 * m2) * isotropic
             along = (m0 * g0 + m1 * g1 + m2 * g2) * directed
             f0, f1, f2 = every * g0 + along * m0, every * g1 + along * m1, every * g2 + along * m2
@@ -103,23 +104,29 @@ def _plane(
     length: int,
     step: tuple[float, float, float],
     i: int,
+    traces: tuple[int, int],
     write: bool,
     carried: Floats,
     s: Floats,
 ) -> None:
-    """Finish plane i, in `old`, and leave in `carried` what its cells add to the next plane."""
+    """Finish some traces of plane i, in `old`, and leave in `carried` their part of the next."""
     n0, n1, width = x.shape
     pitch, area = s.shape[1], n1 * width
     inner, outer = np.float32(1) + form[2], -form[2]
     di, dj = (area if n0 > 1 else 0), (width if n1 > 1 else 0)
+    start = max(traces[0] - 1, 0)
     _clear(s, 3 * pitch, 2 * pitch)
     if i < n0 - 1 or n0 == 1:
+        at = i * area + start * width
         for k in range(0, width, LANES):
-            _keep(s, k, _sides(x, i * area + k, i * area + di + k, inner, outer))
-    for j in range(n1):
-        at = i * area + j * width
+            _keep(s, k, _sides(x, at + k, at + di + k, inner, outer))
+    for j in range(start, traces[1]):
+        at, wanted = i * area + j * width, write and j >= traces[0]
         if (i < n0 - 1 or n0 == 1) and (j < n1 - 1 or n1 == 1):
-            _fluxes(x, at, di, dj, tensors, form, s)
+            if len(tensors) == 3:  # two calls, so that each gets a loop with no branch
+                _fluxes(x, at, di, dj, tensors, form, s, True)
+            else:
+                _fluxes(x, at, di, dj, tensors, form, s, False)
             _mirror_fluxes(s, length)
         else:
             _clear(s, 0, 3 * pitch)
@@ -133,10 +140,10 @@ def _plane(
             store(carried, j * width + k, load(s, c + 4 * pitch) + (down + falling))
             store(s, c + 3 * pitch, down - falling)
             store(s, c + 4 * pitch, down + rising)
-            if write:
+            if wanted:
                 rest = load(f, at + k) * step[0] + (load(x, at + k) * step[1] - load(old, at + k))
                 store(old, at + k, stiffness * rate + rest)
-        if write:
+        if wanted:
             old[i, j, 0], old[i, j, length + 1] = old[i, j, 2], old[i, j, length - 1]
 
 
@@ -150,25 +157,29 @@ def sweep(
     length: int,
     steps: Floats,
     spans: np.ndarray,
+    strip: int,
     carried: Floats,
     s: Floats,
 ) -> None:
-    """Take several steps in one pass, each a plane behind the last, while the planes are in cache.
+    """Take several steps in one pass, on a `strip` of traces at a time, while it is in cache.
 
-    Step n has the factors ``steps[n]``, and does the planes from ``spans[n, 0]`` up to
-    ``spans[n, 1]``. Even steps write into `old`, odd ones into `x`.
+    Each step stays a plane and a trace behind the last. Step n has the factors ``steps[n]``, and
+    does the planes from ``spans[n, 0]`` up to ``spans[n, 1]``. Even steps write into `old`, odd
+    ones into `x`.
     """
-    count = len(steps)
-    for front in range(min(spans[0, 0], spans[-1, 0]) - 1, max(spans[0, 1], spans[-1, 1]) + count):
-        for n in range(count):
-            i, first, last = front - n, spans[n, 0], spans[n, 1]
-            start = max(first - 1, 0)
-            if first < last and start <= i < last:
-                if i == start:
-                    _clear(carried, n * x[0].size, x[0].size)
-                source, target = (old, x) if n % 2 else (x, old)
-                step = (steps[n, 0], steps[n, 1], steps[n, 2])
-                _plane(source, target, f, tensors, form, length, step, i, i >= first, carried[n], s)
+    count, (_, n1, width) = len(steps), x.shape
+    fronts = range(min(spans[0, 0], spans[-1, 0]) - 1, max(spans[0, 1], spans[-1, 1]) + count)
+    for edge in range(0, n1 + count - 1, strip):
+        for front in fronts:
+            for n in range(count):
+                i, first, last = front - n, spans[n, 0], spans[n, 1]
+                a, b, start = max(edge - n, 0), min(edge - n + strip, n1), max(first - 1, 0)
+                if a < b and first < last and start <= i < last:
+                    if i == start:
+                        _clear(carried, (n * n1 + a) * width, (b - a) * width)
+                    new, to = (old, x) if n % 2 else (x, old)
+                    step, keep = (steps[n, 0], steps[n, 1], steps[n, 2]), i >= first
+                    _plane(new, to, f, tensors, form, length, step, i, (a, b), keep, carried[n], s)
 
 
 @bare_kernel
