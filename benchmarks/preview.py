@@ -26,7 +26,7 @@ def main():
         user.wait(widget)
         return time.perf_counter() - start
 
-    for stop_at in ("faults", "semblance"):
+    for stop_at in ("semblance", "faults"):
         controls["stop_at"].value = stop_at
         first, *later = map(seconds, (4, 2, 3, 5, 6, 8, 10))
         print(

@@ -5,13 +5,17 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
+
+import numpy as np
 
 import napari_sos as sos
 from napari_sos.core._synthetic import strata
-from napari_sos.core._threads import limit_threads
+from napari_sos.core._threads import in_parallel, limit_threads
 
-from .yardstick import cube, peak_cubes, seconds, yardstick
+from .yardstick import cube, gaussian, in_turns, peak_cubes
 
+ROUNDS = 10
 FIRST_CALL = "import numpy as np, napari_sos as sos; sos.smooth(np.random.rand(60, 80))"
 
 
@@ -25,9 +29,9 @@ def start_up():
             yield time.perf_counter() - start
 
 
-def timed(call, threads):
-    with limit_threads(threads):
-        return seconds(call, 1)
+def on_threads(count, call):
+    with limit_threads(count):
+        call()
 
 
 def main():
@@ -42,13 +46,16 @@ def main():
         "smooth(cube, 10): all three": lambda: sos.smooth(image, 10),
         "smooth(section, 10), 600 x 1500": lambda: sos.smooth(section, 10),
     }
-    print(f"One yardstick is {yardstick():.2f} s.\n")
+    spare = np.empty_like(image)
+    cases["a plain copy of the cube"] = lambda: in_parallel(
+        lambda first, last: np.copyto(spare[first:last], image[first:last]), len(image)
+    )
+    calls = [partial(on_threads, count, call) for call in cases.values() for count in (1, 2)]
+    unit, *times = in_turns([gaussian, *calls], ROUNDS)
+    print(f"One yardstick is {unit:.2f} s.\n")
     print("| | yardsticks | two threads over one | peak memory, cubes |\n|---|---|---|---|")
-    for name, call in cases.items():
-        # In turns, so that a slow spell of the machine falls on both.
-        one, two = map(min, zip(*((timed(call, 1), timed(call, 2)) for _ in range(5)), strict=True))
-        speed, gain = two / yardstick(), one / two
-        print(f"| {name} | {speed:.2f} | {gain:.2f} | {peak_cubes(call):.1f} |", flush=True)
+    for (name, call), one, two in zip(cases.items(), times[::2], times[1::2], strict=True):
+        print(f"| {name} | {two / unit:.2f} | {one / two:.2f} | {peak_cubes(call):.1f} |")
     cold, warm = start_up()
     print(
         f"\nImport and a first small filter: {cold:.1f} s cold, {warm:.2f} s with kernels cached."

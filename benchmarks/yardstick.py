@@ -33,24 +33,38 @@ def cube():
     return (scenes.faulted if scenes else strata)(SHAPE).noisy
 
 
-def seconds(call, repeats=3):
-    """The best time of a few calls, after one that compiles."""
-    times = []
-    for _ in range(repeats + 1):
+def in_turns(calls, repeats):
+    """The best time of each call, after one that compiles.
+
+    They take turns, so that a slow spell of the machine falls on all of them.
+    """
+
+    def timed(call):
         start = time.perf_counter()
         call()
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
+        return time.perf_counter() - start
+
+    rounds = [[timed(call) for call in calls] for _ in range(repeats + 1)]
+    return [min(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def seconds(call, repeats=3):
+    return in_turns([call], repeats)[0]
+
+
+def gaussian():
+    """SciPy's Gaussian filter of sigma 8 on the cube, whose time is one yardstick."""
+    return ndimage.gaussian_filter(cube(), 8)
 
 
 @cache
 def yardstick():
-    """Seconds for SciPy's Gaussian filter of sigma 8 on the cube."""
-    return seconds(lambda: ndimage.gaussian_filter(cube(), 8))
+    return seconds(gaussian)
 
 
 def yardsticks(call, repeats=3):
-    return seconds(call, repeats) / yardstick()
+    own, unit = in_turns([call, gaussian], repeats)
+    return own / unit
 
 
 def peak_cubes(call):

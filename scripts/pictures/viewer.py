@@ -52,6 +52,7 @@ def tutorial(user):
     survey.name = "survey"
     smooth = user.dock("Smooth")
     smooth.form.controls["half_width"].value = 8
+    smooth.form.controls["stop_at"].value = "faults"
     viewer.reset_view()
     user.hover(survey, (31, 60, 70))
     shoot(user, "tutorial-preview")

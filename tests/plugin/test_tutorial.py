@@ -29,6 +29,7 @@ def test_from_segy_to_a_filtered_segy_with_faults(viewer, user, tmp_path, monkey
 
     smooth = user.dock("Smooth")
     smooth.form.controls["half_width"].value = 8
+    smooth.form.controls["stop_at"].value = "faults"
     user.wait(smooth)
     preview = samples(viewer.layers["preview: smoothed"])
     user.press(smooth.run_button, smooth)

@@ -108,7 +108,7 @@ OPERATIONS = (
                 help=f"{HALF_WIDTH.help} Auto chooses it place by place, and is cautious.",
                 words={"auto": "auto"},
             ),
-            STOP_AT,
+            replace(STOP_AT, help=f"{STOP_AT.help} With an auto half-width, both stop at faults."),
             ALONG,
             Number("power", "Stopping power", "Higher stops harder at low semblance.", maximum=16),
             GUIDE,
@@ -139,7 +139,7 @@ OPERATIONS = (
         ),
         prepare=_prepare,
         prepare_from=(*_STEERING, _stop),
-        widget_defaults={"half_width": "auto", "stop_at": "faults"},
+        widget_defaults={"half_width": "auto"},
     ),
     Operation(
         name="smoothing-weights",
