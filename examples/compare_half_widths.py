@@ -9,7 +9,7 @@ viewer = napari.Viewer()
 for half_width in (2, 5, 15):
     [smoothed] = run(viewer, "smooth", section, half_width=half_width)
     smoothed.name = f"half-width {half_width}"
-viewer.grid.enabled = True
+viewer.canvas.grid.enabled = True
 viewer.reset_view()
 
 napari.run()

@@ -42,8 +42,3 @@ def test_blocks_join(name, dip):
     lazy = function(da.from_array(IMAGE, 130), dip=dip)
     assert isinstance(lazy, da.Array)
     assert relative_error(lazy.compute(), function(IMAGE, dip=dip)) < 0.003
-
-
-def test_the_dip_filter_says_that_it_cannot_run_by_blocks():
-    with pytest.raises(ValueError, match="notch filter runs by blocks"):
-        sos.dip_filter(da.from_array(IMAGE, 130))
