@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -15,14 +16,14 @@ from napari_sos.core._threads import in_parallel, limit_threads
 
 from .yardstick import cube, gaussian, in_turns, peak_cubes
 
-ROUNDS = 10
+ROUNDS = 7
 FIRST_CALL = "import numpy as np, napari_sos as sos; sos.smooth(np.random.rand(60, 80))"
 
 
 def start_up():
     """Seconds for a new process to import and filter: with no kernels cached, and then with."""
     with tempfile.TemporaryDirectory() as cache:
-        for _ in range(2):
+        for _ in range(6):
             start = time.perf_counter()
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             subprocess.run([sys.executable, "-c", FIRST_CALL], env=environment, check=True)
@@ -56,7 +57,8 @@ def main():
     print("| | yardsticks | two threads over one | peak memory, cubes |\n|---|---|---|---|")
     for (name, call), one, two in zip(cases.items(), times[::2], times[1::2], strict=True):
         print(f"| {name} | {two / unit:.2f} | {one / two:.2f} | {peak_cubes(call):.1f} |")
-    cold, warm = start_up()
+    cold, *later = start_up()
+    warm = median(later)
     print(
         f"\nImport and a first small filter: {cold:.1f} s cold, {warm:.2f} s with kernels cached."
     )

@@ -6,6 +6,7 @@ import time
 import tracemalloc
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 from scipy import ndimage
 
@@ -34,7 +35,7 @@ def cube():
 
 
 def in_turns(calls, repeats):
-    """The best time of each call, after one that compiles.
+    """The median time of each call, after one that compiles.
 
     They take turns, so that a slow spell of the machine falls on all of them.
     """
@@ -45,7 +46,7 @@ def in_turns(calls, repeats):
         return time.perf_counter() - start
 
     rounds = [[timed(call) for call in calls] for _ in range(repeats + 1)]
-    return [min(times) for times in zip(*rounds[1:], strict=True)]
+    return [median(times) for times in zip(*rounds[1:], strict=True)]
 
 
 def seconds(call, repeats=3):

@@ -30,7 +30,9 @@ LONGEST = 1000
 """The largest half-width. The time that a filter takes grows in proportion to it."""
 
 TOLERANCE = 0.006
-"""The share of a smoothing filter's weights that may be cut from its tails."""
+"""The share of a window's weights that may be cut from its tails."""
+_IMAGE_TOLERANCE = 0.01
+"""The same for an image, whose range is far smaller than that of its squares."""
 
 _STRIP_SAMPLES = 22_000
 """A pass takes this much of each plane at a time, so that its steps share about 5 MB of cache."""
@@ -137,13 +139,13 @@ class Diffusion:
         rows = _rows.pad(x, offset)
         _cells.extend(rows, live)
         self._low_pass(rows, alpha)
-        rows = self.window(rows, alpha, progress=progress)
+        rows = self.window(rows, alpha, tolerance=_IMAGE_TOLERANCE, progress=progress)
         return _rows.unpad(rows, self.shape, offset)
 
     def weights(self, x: np.ndarray, half_width: float, progress: Progress | None = None) -> Floats:
         """The transpose of `smooth`, which turns an impulse into the weights of its sample."""
         alpha = alpha_for(half_width)
-        rows = _rows.pad(self.solve(x / self.mass, alpha, progress=progress) * self.mass)
+        rows = _rows.pad(self.solve(x / self.mass, alpha, _IMAGE_TOLERANCE, progress) * self.mass)
         self._low_pass(rows, alpha)
         return _rows.unpad(rows, self.shape)
 

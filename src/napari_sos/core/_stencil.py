@@ -45,6 +45,7 @@ def _fluxes(
     form: tuple[float, float, float],
     s: Floats,
     compact: bool,
+    flat: bool,
 ) -> None:
     """D times four times the gradient, for one row of cells, into the first three rows of `s`."""
     width, size, pitch = x.shape[2], x.size, s.shape[1]
@@ -53,10 +54,13 @@ def _fluxes(
     for k in range(0, width, LANES):
         a = at + k
         sides = _sides(x, a + dj, a + dj + di, inner, outer)
-        g0 = sides[0] + load(s, k + 5 * pitch)
-        g1 = sides[1] - load(s, k + 6 * pitch)
-        g2 = sides[2] + load(s, k + 7 * pitch)
-        _keep(s, k, sides)
+        if flat:  # the cells of a section have the same traces on both sides
+            g0, g1, g2 = sides[0] * 2, splat(0), sides[2] * 2
+        else:
+            g0 = sides[0] + load(s, k + 5 * pitch)
+            g1 = sides[1] - load(s, k + 6 * pitch)
+            g2 = sides[2] + load(s, k + 7 * pitch)
+            _keep(s, k, sides)
         m0, m1, m2 = load(tensors, a), load(tensors, a + size), load(tensors, a + 2 * size)
         if compact:
             every = (m0 * m0 + m1 * m1 + m2 * m2) * isotropic
@@ -116,17 +120,20 @@ def _plane(
     di, dj = (area if n0 > 1 else 0), (width if n1 > 1 else 0)
     start = max(traces[0] - 1, 0)
     _clear(s, 3 * pitch, 2 * pitch)
-    if i < n0 - 1 or n0 == 1:
+    if n1 > 1 and (i < n0 - 1 or n0 == 1):
         at = i * area + start * width
         for k in range(0, width, LANES):
             _keep(s, k, _sides(x, at + k, at + di + k, inner, outer))
     for j in range(start, traces[1]):
         at, wanted = i * area + j * width, write and j >= traces[0]
         if (i < n0 - 1 or n0 == 1) and (j < n1 - 1 or n1 == 1):
-            if len(tensors) == 3:  # two calls, so that each gets a loop with no branch
-                _fluxes(x, at, di, dj, tensors, form, s, True)
+            compact = len(tensors) == 3
+            if compact and n1 > 1:  # a call of their own gives the usual cases no branches
+                _fluxes(x, at, di, dj, tensors, form, s, True, False)
+            elif compact:
+                _fluxes(x, at, di, dj, tensors, form, s, True, True)
             else:
-                _fluxes(x, at, di, dj, tensors, form, s, False)
+                _fluxes(x, at, di, dj, tensors, form, s, False, n1 == 1)
             _mirror_fluxes(s, length)
         else:
             _clear(s, 0, 3 * pitch)
