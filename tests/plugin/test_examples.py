@@ -60,7 +60,7 @@ def test_interpret_a_section(example):
 @pytest.mark.usefixtures("no_new_window")
 def test_compare_half_widths(example, viewer):
     example("compare_half_widths")
-    viewer.grid.enabled = False
+    viewer.canvas.grid.enabled = False
     roughness = [np.std(np.diff(layer.data)) for layer in viewer.layers]
     assert len(roughness) == 4
     assert roughness == sorted(roughness, reverse=True)
