@@ -27,6 +27,8 @@ from ._model import (
     Wells,
 )
 from .smoothing import OPERATIONS as _SMOOTHING
+from .smoothing import smoothing_reach
+from .structure import semblance_reach
 
 _SMOOTH = next(operation for operation in _SMOOTHING if operation.name == "smooth")
 _LIKE_SMOOTH = {parameter.name: parameter for parameter in _SMOOTH.parameters}
@@ -40,12 +42,11 @@ def _for_smooth(arguments: Arguments) -> dict[str, Any]:
 
 
 def _reach(arguments: Arguments, ndim: int) -> int:
-    assert callable(_SMOOTH.halo)
-    return int(np.max(_SMOOTH.halo(_for_smooth(arguments), ndim)))  # type: ignore[arg-type]
+    return smoothing_reach(_for_smooth(arguments), ndim)
 
 
 def _level_reach(arguments: Arguments, ndim: int) -> int:
-    return int(np.max(_LEVEL.halo(_for_smooth(arguments), ndim)))
+    return semblance_reach(_for_smooth(arguments), ndim)
 
 
 def _stack_semblance(gathers: Any, arguments: Arguments) -> np.ndarray:
