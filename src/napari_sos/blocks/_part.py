@@ -47,6 +47,16 @@ class Part:
         }
 
 
+def call_whole(
+    operation: Operation, image: Any, arguments: Arguments, progress: Progress | None
+) -> Run:
+    """The function's call, on inputs that are read into memory if they are not there."""
+    image = np.asanyarray(image)
+    arguments = {k: np.asanyarray(v) if hasattr(v, "dtype") else v for k, v in arguments.items()}
+    options = with_progress(operation.function, arguments, progress)
+    return Run(image, arguments, operation.call(image, **options))
+
+
 def view_named(operation: Operation, name: str) -> View:
     for view in operation.views:
         if view.name == name:

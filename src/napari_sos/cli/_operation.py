@@ -7,11 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .._operations._model import Image, Operation, Run, Wells
+from .._operations._model import Image, Operation, Wells
 from ..blocks import Call, available_memory, format_size, run_to_disk
-from ..blocks._part import view_named, with_progress
+from ..blocks._part import call_whole, view_named
 from ..blocks._to_disk import COST_OF_WRITING, source_last, tidy
 from ..core._progress import Progress, report, stages
 from ..io.volume import Volume
@@ -82,13 +80,7 @@ def _run_whole(call: Call, paths: dict[str, str], like: Volume, progress: Progre
         output.check()
     running, *writing = stages(progress, 1, *[COST_OF_WRITING] * len(outputs))
 
-    image = np.asarray(call.image)
-    arguments = {
-        name: np.asarray(value) if name in call.inputs else value
-        for name, value in call.arguments.items()
-    }
-    result = operation.call(image, **with_progress(operation.function, arguments, running))
-    run = Run(image, arguments, result)
+    run = call_whole(operation, call.image, call.arguments, running)
     views = [output.view.make(run) for output in outputs]
     for output, made in zip(outputs, views, strict=True):
         if made is None:

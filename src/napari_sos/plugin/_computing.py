@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from .. import blocks
-from .._operations._model import Arguments, Look, Operation, Plot, Run, View
-from ..blocks._part import with_progress
+from .._operations._model import Arguments, Look, Plot, Run, View
+from ..blocks._part import call_whole
 from ..core._progress import Progress, report, stages
 from ._frames import Frame
 from ._looks import IMAGES, Shown, layers_of
@@ -88,16 +88,6 @@ def merged(request: Request, each_channel: list[list[Shown]]) -> list[Shown]:
                 first = Shown(first.view, first.look, grey(colours))
         shown.append(first)
     return shown
-
-
-def call_whole(
-    operation: Operation, image: Any, arguments: Arguments, progress: Progress | None
-) -> Run:
-    """The function's call, on inputs that are read into memory if they are not there."""
-    image = np.asanyarray(image)
-    arguments = {k: np.asanyarray(v) if hasattr(v, "dtype") else v for k, v in arguments.items()}
-    options = with_progress(operation.function, arguments, progress)
-    return Run(image, arguments, operation.call(image, **options))
 
 
 def make(views: Iterable[View], run: Run) -> list[Shown]:

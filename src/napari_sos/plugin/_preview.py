@@ -10,8 +10,9 @@ import numpy as np
 
 from .. import blocks
 from ..blocks._boxes import padded, volume, within, without
+from ..blocks._part import call_whole
 from ..core._progress import Progress, stages
-from ._computing import Outcome, call_whole, channels, look_of, make, merged, outcome
+from ._computing import Outcome, channels, look_of, make, merged, outcome
 from ._looks import IMAGES, Shown
 from ._request import Request
 from ._source import Box
