@@ -80,7 +80,10 @@ class User:
 
     def _mouse(self, kind, layer, index, held=_LEFT):
         camera, canvas = self.viewer.scene.camera, self.viewer.window._qt_viewer.canvas.native
-        world = np.take(layer.data_to_world(index), self.viewer.dims.displayed)
+        units = (self.viewer.dims.units or layer.units)[-layer.ndim :]
+        places = zip(layer.data_to_world(index), layer.units, units, strict=True)
+        world = [(place * own).to(unit).magnitude for place, own, unit in places]
+        world = np.take(world, self.viewer.dims.displayed)
         down, across = (world - camera.center[-2:]) * camera.zoom
         place = QPoint(round(canvas.width() / 2 + across), round(canvas.height() / 2 + down))
         nothing = Qt.MouseButton.NoButton

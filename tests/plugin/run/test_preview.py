@@ -66,3 +66,15 @@ def test_tensors_are_reused_while_their_inputs_stand(model):
     layer.data = LONG[20:40]
     preview(half_width=3, sigma=4)
     assert sigmas == [8, 4, 4]
+
+
+@pytest.mark.parametrize("most_samples", [10**7, 10**5], ids=["held whole", "from a slab"])
+def test_an_edit_in_place_is_seen_without_a_refresh(most_samples, model, monkeypatch):
+    monkeypatch.setattr(_preview, "_MOST_SAMPLES", most_samples)
+    smooth, previewer = catalogue()["smooth"], _preview.Previewer()
+    layer = model.add_image(LONG.copy())
+    model.dims.set_current_step(0, 70)
+    for edited in (LONG, LONG[:, ::-1]):  # the same values, and so the same sum
+        layer.data[:] = edited
+        [(data, _, _)] = previewer(Request(model, smooth, layer, {"half_width": 6})).layers
+        assert error(data[0], smooth.call(edited, half_width=6)[70]) < 0.01

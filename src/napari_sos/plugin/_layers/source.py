@@ -15,6 +15,7 @@ from ...io.volume import Volume
 from .volumes import VOLUME, runs_down, swapped, transposed
 
 Box = tuple[slice, ...]
+Units = Sequence[Any] | None
 
 _PLACEMENT = ("scale", "translate", "rotate", "shear", "units", "axis_labels")
 _COLOURS = ("colormap", "contrast_limits", "contrast_limits_range", "gamma", "interpolation2d")
@@ -47,7 +48,7 @@ class Source:
     placement: dict[str, Any]
     colours: dict[str, Any]
     to_world: np.ndarray
-    """From the layer's indices, as a homogeneous matrix."""
+    """From the layer's indices, as a homogeneous matrix, in the layer's own units."""
     identity: object
     """Equal for as long as the layer keeps its data. Labels are painted in place, and never are."""
     of_labels: bool = False
@@ -86,17 +87,30 @@ class Source:
     def labels(self) -> tuple[str, ...]:
         return tuple(str(self.placement["axis_labels"][axis]).lower() for axis in self.order)
 
-    def indices(self, world: Any) -> np.ndarray:
-        """Fractional indices of points of the world, whose axes are aligned on the right."""
+    def indices(self, world: Any, units: Units = None) -> np.ndarray:
+        """Fractional indices of points of the world, whose axes are aligned on the right.
+
+        The points are in `units`, such as ``viewer.dims.units``, or else in the layer's own.
+        """
+        matrix = conversion(self.placement["units"], units) @ self.to_world
         world = np.atleast_2d(world)[:, -len(self.order) :]
         lacking = len(self.order) - world.shape[1]
-        world = np.hstack([np.tile(self.to_world[:lacking, -1], (len(world), 1)), world])
-        return transformed(world, np.linalg.inv(self.to_world))[:, self.order]
+        world = np.hstack([np.tile(matrix[:lacking, -1], (len(world), 1)), world])
+        return transformed(world, np.linalg.inv(matrix))[:, self.order]
 
-    def nearest(self, world: Sequence[float]) -> tuple[int, ...]:
+    def world(self, index: Sequence[float], units: Units = None) -> np.ndarray:
+        """The point of the world at an index, along the layer's axes."""
+        matrix = conversion(self.placement["units"], units) @ self.to_world
+        return transformed(np.take(index, self.order)[None], matrix)[0]
+
+    def nearest(self, world: Sequence[float], units: Units = None) -> tuple[int, ...]:
         """The index of the sample nearest to a point of the world."""
-        index = np.clip(np.rint(self.indices(world)[0]), 0, np.subtract(self.shape, 1))
+        index = np.clip(np.rint(self.indices(world, units)[0]), 0, np.subtract(self.shape, 1))
         return tuple(map(int, index))
+
+    def at_sliders(self, viewer: ViewerModel) -> tuple[int, ...]:
+        """The index of the sample at which the viewer's sliders stand."""
+        return self.nearest(viewer.dims.point, viewer.dims.units)
 
     def displayed(self, viewer: ViewerModel) -> list[int]:
         """The axes that the canvas shows, the one that runs across it last."""
@@ -111,7 +125,7 @@ class Source:
         return tuple(box)
 
     def in_view(self, viewer: ViewerModel) -> Box:
-        return self.box(self.nearest(viewer.dims.point), self.displayed(viewer))
+        return self.box(self.at_sliders(viewer), self.displayed(viewer))
 
     def as_shown(self, array: Any) -> Any:
         """An array on this grid, with its axes in the layer's order."""
@@ -129,6 +143,19 @@ def world_matrix(layer: Layer) -> np.ndarray:
     """The homogeneous matrix from a layer's indices to the world."""
     own = Affine(layer.scale, layer.translate, rotate=layer.rotate, shear=layer.shear)
     return layer.affine.affine_matrix @ own.affine_matrix
+
+
+def conversion(own: Sequence[Any], units: Units) -> np.ndarray:
+    """The homogeneous matrix from a layer's units to others, aligned on the right.
+
+    Like napari, it converts nothing unless each axis measures the same thing in both.
+    """
+    factors = np.ones(len(own) + 1)
+    pairs = list(zip(own[::-1], (units or ())[::-1], strict=False))
+    if all(old.dimensionality == new.dimensionality for old, new in pairs):
+        for back, (old, new) in enumerate(pairs, 2):
+            factors[-back] = 1 if old == new else (1 * old).to(new).magnitude
+    return np.diag(factors)
 
 
 def transformed(points: np.ndarray, matrix: np.ndarray) -> np.ndarray:

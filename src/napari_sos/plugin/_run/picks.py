@@ -33,4 +33,4 @@ def drawn_dip(layer: Shapes, source: Source, axes: list[int]) -> float | tuple[f
 def _indices(layer: Layer, points: Any, source: Source) -> np.ndarray:
     if not len(points):
         return np.empty((0, len(source.shape)))
-    return source.indices(transformed(np.asarray(points, float), world_matrix(layer)))
+    return source.indices(transformed(np.asarray(points, float), world_matrix(layer)), layer.units)

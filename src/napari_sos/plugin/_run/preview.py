@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,6 +34,7 @@ class _Slab:
 
     key: Any
     box: Box
+    checksum: int
     image: np.ndarray
     shared: dict[str, Any]
     statistics: dict[str, Any]
@@ -71,9 +73,13 @@ class Previewer:
     def _call(
         self, request: Request, channel: int, image: Any, arguments: dict[str, Any]
     ) -> blocks.Call:
-        """With the resolution that the last preview measured, if it would be measured alike."""
+        """With the resolution of the last preview's slab, which goes if it no longer serves."""
         slab = self._slabs.get(channel)
-        if slab and slab.resolution and slab.key == _key(request):
+        if slab and (
+            slab.key != _key(request) or slab.checksum != _checksum(image, arguments, slab.box)
+        ):
+            del self._slabs[channel]
+        elif slab and slab.resolution:
             arguments = arguments | {"resolution": slab.resolution}
         return request.call(image, arguments)
 
@@ -134,15 +140,16 @@ class Previewer:
         operation, whole = request.operation, tuple(slice(0, size) for size in call.shape)
         small = call.obstacle or volume(whole) <= _MOST_SAMPLES
         needed = whole if small else padded(box, _halo(request, call), call.shape)
-        key, old = _key(request), self._slabs.get(channel)
-        if old is not None and old.key == key and _holds(old.box, needed):
+        if (old := self._slabs.get(channel)) and _holds(old.box, needed):
             return old
         self._slabs.pop(channel, None)
         unset = [s.name for s in operation.statistics if call.arguments.get(s.name) is None]
         if not small:
             call = blocks.settle(call, quick=True, progress=progress)
             needed = padded(needed, (_SPARE_HALO,) * len(needed), call.shape)
+        frame = request.frames.holding(request.index)
         part = call.part(needed, (0,) * len(needed))
+        checksum = _checksum(call.image, request.arguments(frame) or {}, part.outer)
         shared = {name: value for name, value in part.arguments.items() if name in call.inputs}
         if operation.prepare:
             shared |= operation.prepare(part.image, part.arguments)
@@ -150,13 +157,26 @@ class Previewer:
             call = blocks.settle(call.with_arguments(**shared), progress=progress)
         statistics = {name: call.arguments.get(name) for name in unset}
         resolution = call.inputs.get("resolution")
-        self._slabs[channel] = _Slab(key, part.outer, part.image, shared, statistics, resolution)
+        self._slabs[channel] = _Slab(
+            _key(request), part.outer, checksum, part.image, shared, statistics, resolution
+        )
         return self._slabs[channel]
 
 
 def _key(request: Request) -> Any:
     operation = request.operation
     return request.fingerprint(operation.prepare_from if operation.prepare else None)
+
+
+def _checksum(image: Any, arguments: dict[str, Any], box: Box) -> int:
+    """Of the images that are in memory, since nothing tells of an edit that is made in place."""
+    checksum = 0
+    for array in (image, *arguments.values()):
+        if isinstance(array, np.ndarray) and array.shape == image.shape:
+            part = array[box]
+            for plane in part.transpose(np.argsort(np.abs(part.strides))[::-1]):
+                checksum = zlib.crc32(np.ascontiguousarray(plane).data, checksum)
+    return checksum
 
 
 def _halo(request: Request, call: blocks.Call) -> tuple[int, ...]:

@@ -61,8 +61,8 @@ class Request:
         self.operation, self.source = operation, Source.of(layer)
         self.frames = Frames.of(self.source, operation, by_slice)
         self.views = _views(operation, views)
-        self.index = self.source.nearest(viewer.dims.point)
-        self.middle = self.source.nearest(_middle(viewer))
+        self.index = self.source.at_sliders(viewer)
+        self.middle = self.source.nearest(_middle(viewer), viewer.dims.units)
         self.displayed = self.source.displayed(viewer)
         self.parameters = {parameter.name: parameter for parameter in operation.parameters}
         given = suited_defaults(operation, self.source, self.frames) | dict(arguments)

@@ -169,7 +169,7 @@ def _read_slices(before: Source, after: Source, box: Box, across: int, _: Progre
     own_box = box
     if after.shape != before.shape:
         corner = transformed(np.zeros((1, len(after.shape))), after.to_world)
-        start = np.rint(before.indices(corner)[0]).astype(int)
+        start = np.rint(before.indices(corner, after.placement["units"])[0]).astype(int)
         if len(start) != len(box) or np.any((start < 0) | (start + after.shape > before.shape)):
             raise ValueError(
                 f"{after.name} has shape {after.shape}, but {before.name} {before.shape}"

@@ -12,6 +12,7 @@ from ..._operations._cli_syntax import parse
 from ..._operations._model import Dip, Image, Parameter, Points
 from .._layers.record import record_of
 from .._layers.source import Source
+from .._napari_workarounds.units import take_world_units
 from .._run.preload import warm_shapes
 from .controls import Control, Single
 from .panel import LayerMenu, Panel, button, labelled, lasting
@@ -40,6 +41,7 @@ class Marks(Single):
         self.button = button(words, f"{parameter.help} {words} in the canvas.", self.start)
         super().__init__(parameter, menu, labelled(parameter.label, menu, self.button))
         menu.changed.connect(self._follow)
+        panel.listen(panel.viewer.dims.events.units, panel.later(self._match_units).start)
 
     @property
     def hint(self) -> str:
@@ -55,6 +57,7 @@ class Marks(Single):
                 return
             self.field.value = viewer.add_layer(self._new_layer(Source.of(self._image.value)))
         layer = self.field.value
+        self._match_units()
         viewer.layers.selection.active = layer
         layer.mode = "add" if self._kind is layers.Points else "add_line"
         self._panel.say(self.hint)
@@ -69,6 +72,10 @@ class Marks(Single):
         if self._kind is layers.Points:
             return layers.Points(size=size, face_color=self._colour, border_color="black", **common)
         return layers.Shapes(edge_width=size / 4, edge_color=self._colour, opacity=1, **common)
+
+    def _match_units(self) -> None:
+        if self.field.value is not None:
+            take_world_units(self._panel.viewer, self.field.value)
 
     def _follow(self, layer: layers.Layer | None) -> None:
         self._stop_listening()

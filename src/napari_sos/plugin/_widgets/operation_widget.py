@@ -62,6 +62,8 @@ class OperationWidget(Panel):
         self._started = 0.0
         self._previewing = False
         self._previewer = Previewer()
+        self._stop_following: Callable[[], None] = lambda: None
+        self._drawn_at: object = None
         self._preview_layers = stack.Slots(self.viewer, temporary=True)
         self._refined = stack.Slots(self.viewer)
         self._runs, self._previews = self.background(), self.background()
@@ -213,6 +215,26 @@ class OperationWidget(Panel):
         self.listen(viewer.layers.events.removed, self._on_removal)
         self.listen(viewer.layers.selection.events.active, self._on_selection)
         self._on_selection()
+        self._follow_image()
+
+    def _follow_image(self) -> None:
+        self._stop_following()
+        if (layer := self.form.image.value) is not None:
+            self._stop_following = self.listen(layer.events.set_data, self._on_refresh)
+            self._drawn_at = self._place
+
+    @property
+    def _place(self) -> object:
+        dims = self.viewer.dims
+        return dims.point, dims.displayed
+
+    def _on_refresh(self) -> None:
+        """An image that is drawn again where it was may have been edited."""
+        if self._drawn_at == self._place and self._previewing:
+            if Source.of(self.form.image.value).lazy:  # any other is checked by the previewer
+                self._previewer = Previewer()
+            self._soon.start()
+        self._drawn_at = self._place
 
     def _on_setting(self) -> None:
         self._record = None
@@ -220,6 +242,7 @@ class OperationWidget(Panel):
         self._soon.start()
 
     def _on_image(self) -> None:
+        self._follow_image()
         self._refined.release()
         self.resolution.visible = False
         self._offer_disk()

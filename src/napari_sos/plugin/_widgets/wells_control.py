@@ -16,7 +16,7 @@ from ..._operations._model import Wells
 from ..._operations._well_options import WELL_OPTIONS, WellOption
 from ...io._tables.places import Locators, as_volume
 from .._layers import stack
-from .._layers.source import Source, transformed
+from .._layers.source import Source
 from .._layers.wells import ShownWells, shown_wells
 from .._run.preload import warm_plots
 from .layer_controls import Marks
@@ -104,7 +104,7 @@ class WellsControl(Marks):
             self._panel.complain(error)
             return
         locators = Locators(source.volume or as_volume(source.shape))
-        place = locators.place_of(source.nearest(event.position)[:-1])
+        place = locators.place_of(source.nearest(event.position, viewer.dims.units)[:-1])
         self.entries["position"].value = ", ".join(f"{k}={v:.10g}" for k, v in place.items())
         self._panel.say("")
         if any(path.name for path in self.files.value or ()):
@@ -115,7 +115,7 @@ class WellsControl(Marks):
         viewer = self._panel.viewer
         self._drawn.clear()
         self._drawn.fill(wells.layers)
-        world = transformed(np.take(wells.first, source.order)[None], source.to_world)[0]
+        world = source.world(wells.first, viewer.dims.units)
         for axis, place in enumerate(world, viewer.dims.ndim - len(world)):
             if axis not in viewer.dims.displayed:
                 viewer.dims.set_point(axis, place)
