@@ -59,7 +59,6 @@ def viewer(window, qtbot):
     for widget in list(window.window.dock_widgets.values()):
         window.window.remove_dock_widget(widget.native)
     window._layer_slicer.wait_until_idle()
-    window._layer_slicer._force_sync = True
     window.layers.clear()
     window.dims.ndisplay = 2
     window.dims.order = range(window.dims.ndim)

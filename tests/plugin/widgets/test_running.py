@@ -186,6 +186,13 @@ def test_a_lazy_layer_gives_a_lazy_result(viewer, user):
     user.until(lambda: result.loaded)
     assert np.std(result.data[4].compute() - sos.smooth(CUBE)[4]) < 0.01 * np.std(CUBE)
 
+    user.press(widget.run_button, widget)
+    for layer, waits in ((result, False), (widget.results[0], True)):
+        viewer.layers.remove(layer)
+        viewer.dims.set_current_step(0, 5 + waits)
+        assert viewer.layers[0].loaded == waits
+        user.until(lambda: all(each.loaded for each in viewer.layers))
+
 
 def test_a_run_too_large_for_memory_is_offered_to_disk(viewer, user, tmp_path, monkeypatch):
     cube = open_segy(viewer, tmp_path / "a.sgy", CUBE)

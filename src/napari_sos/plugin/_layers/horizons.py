@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from napari.components import ViewerModel
@@ -20,6 +21,7 @@ HORIZON_FILE = "horizon_file"
 """The key in a layer's metadata of the file from which its horizon was read."""
 
 INK = "#ffd400"
+_WIDEST_SAMPLES = 2
 
 # Labels are for slices. In 3D they would hide the surface, so there they are on a plane far away.
 SLICES_ONLY = {"depiction": "plane", "plane": {"position": (-1e6, 0, 0), "normal": (1, 0, 0)}}
@@ -44,8 +46,7 @@ def horizon_layers(path: Path, source: Source) -> list[LayerData]:
     common["metadata"] = {HORIZON: times, HORIZON_FILE: path.absolute(), VOLUME: source.volume}
     if times.ndim == 1:
         paths = [each[:, source.order] for each in horizon_paths(times)]
-        style = {"shape_type": "path", "edge_color": INK, "edge_width": max(source.shape) / 300}
-        return [(paths, common | style | {"opacity": 1}, "shapes")]
+        return [(paths, common | path_style(source), "shapes")]
     marks = source.as_shown(horizon_marks(times, source.shape[-1]))
     ink = {"colormap": CyclicLabelColormap(colors=["transparent", INK]), "opacity": 1}
     points, faces = horizon_mesh(np.clip(times, 0, source.shape[-1] - 1))
@@ -54,6 +55,13 @@ def horizon_layers(path: Path, source: Source) -> list[LayerData]:
     style = {"name": f"{path.stem} surface", "colormap": colours.HEIGHTS, "shading": "smooth"}
     mesh = (points[:, source.order], faces, points[:, -1])
     return [(marks, common | ink | SLICES_ONLY, "labels"), (mesh, common | style, "surface")]
+
+
+def path_style(source: Source) -> dict[str, Any]:
+    """A line that is thinner than the event which it marks."""
+    width = min(max(source.shape[-2:]) / 300, _WIDEST_SAMPLES)
+    style = {"shape_type": "path", "edge_color": INK, "edge_width": width, "opacity": 1}
+    return style | {"ndim": len(source.shape)}
 
 
 def horizon_paths(times: np.ndarray) -> list[np.ndarray]:

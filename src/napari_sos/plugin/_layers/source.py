@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,8 @@ class Source:
     identity: object
     """Equal for as long as the layer keeps its data. Labels are painted in place, and never are."""
     of_labels: bool = False
+    blending: dict[str, Any] = field(default_factory=dict)
+    """How it mixes with the layers under it."""
 
     @classmethod
     def of(cls, layer: Layer) -> Source:
@@ -68,7 +70,8 @@ class Source:
         identity = object() if isinstance(layer, Labels) else _Same(data)
         matrix = world_matrix(layer)
         held = (array, rgb, order, volume, placement, colours, matrix, identity)
-        return cls(layer.name, *held, isinstance(layer, Labels))
+        blending = {"blending": layer.blending, "opacity": layer.opacity}
+        return cls(layer.name, *held, isinstance(layer, Labels), blending)
 
     @property
     def shape(self) -> tuple[int, ...]:

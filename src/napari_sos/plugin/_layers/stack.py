@@ -12,6 +12,7 @@ from napari.layers import Image, Layer, Surface, Vectors
 from .._napari_workarounds.slicing import hide_from_costly_views
 from .._napari_workarounds.surfaces import keep_in_place
 from .._napari_workarounds.vectors import follow_view
+from .channels import take_place
 from .colours import OVERLAY
 from .map_view import MAP, show_in_map_view, uncover
 from .volumes import LayerData
@@ -29,7 +30,8 @@ _COLOURS = ("colormap", "contrast_limits", "gamma")
 def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
     """Add layers above the other images, but under whatever is drawn on those.
 
-    The first of several images goes on top. The selection stays as it is.
+    The first of several images goes on top. A filtered image takes its source's place among the
+    channels that are blended with it. The selection stays as it is.
     """
     selected = list(viewer.layers.selection)
     floor = _above_images(viewer)
@@ -55,6 +57,8 @@ def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
         elif isinstance(layer, Surface) and MAP in layer.metadata:
             uncover(viewer, layer)
         layers.append(layer)
+    for layer in layers:
+        take_place(viewer, layer)
     select(viewer, selected)
     return layers
 

@@ -4,20 +4,47 @@ from __future__ import annotations
 
 import math
 import weakref
+from collections.abc import Iterable
+from typing import Any
 
 from napari.components import ViewerModel
 from napari.layers import Layer
+from napari.settings import get_settings
 from napari.utils.notifications import show_info
 
 from .events import connect_ahead
 
 _MODEST_SAMPLES = 20_000_000
 
+_waiting: weakref.WeakKeyDictionary[ViewerModel, set[object]] = weakref.WeakKeyDictionary()
+"""For each viewer that was switched, the layers for whose sake it was."""
 
-def slice_in_background(viewer: ViewerModel) -> None:
-    """From now on, in this viewer. napari's preference for it would change later sessions too."""
-    if slicer := getattr(viewer, "_layer_slicer", None):
-        slicer._force_sync = False
+
+def slice_in_background(viewer: ViewerModel, layers: Iterable[Layer]) -> None:
+    """While the viewer has any of these. napari's preference would change later sessions too."""
+    slicer = layer_slicer(viewer)
+    if slicer is None or not (slicer._force_sync or viewer in _waiting):
+        return
+    events, alive = viewer.layers.events, weakref.ref(viewer)
+
+    def on_removal(event: Any) -> None:
+        if (viewer := alive()) is not None:
+            _waiting[viewer].discard(event.value.unique_id)
+            if not _waiting[viewer]:
+                del _waiting[viewer]
+                events.removed.disconnect(on_removal)
+                slicer._force_sync = not get_settings().experimental.async_
+
+    if viewer not in _waiting:
+        events.removed.connect(on_removal)
+    _waiting.setdefault(viewer, set()).update(layer.unique_id for layer in layers)
+    slicer._force_sync = False
+
+
+def layer_slicer(viewer: ViewerModel) -> Any:
+    """None if napari no longer has it, and then the window waits for each slice."""
+    slicer = getattr(viewer, "_layer_slicer", None)
+    return slicer if hasattr(slicer, "_force_sync") else None
 
 
 def hide_from_costly_views(viewer: ViewerModel, layer: Layer) -> None:

@@ -15,7 +15,15 @@ from ...core.fault_surfaces import Faults
 from ...io.volume import without_axis
 from .._layers import colours
 from .._layers.faults import FAULTS, fault_mesh, fault_points, mesh_style, points_style
-from .._layers.horizons import HORIZON, INK, SLICES_ONLY, horizon_marks, horizon_mesh, horizon_paths
+from .._layers.horizons import (
+    HORIZON,
+    INK,
+    SLICES_ONLY,
+    horizon_marks,
+    horizon_mesh,
+    horizon_paths,
+    path_style,
+)
 from .._layers.maps import map_layers, opaque
 from .._layers.record import RECORD
 from .._layers.source import Box
@@ -116,6 +124,8 @@ def _colouring(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
             if shown.view.name == REMOVED.name:
                 limits = colours.about_zero(limits)
             same = {key: own[key] for key in ("colormap", "gamma")}
+            if shown.view is request.operation.views[0] and not request.source.of_labels:
+                same |= request.source.blending
             return smooth | same | {"contrast_limits": limits}
         case Look.FLATTENED:
             same = {key: own[key] for key in ("contrast_limits", "gamma")}
@@ -177,9 +187,7 @@ def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     metadata = {HORIZON: times} | ({VOLUME: source.volume} if source.volume else {})
     if blank.ndim == 1:
         paths = [_in_layer(request, p, f) for f, t in values.items() for p in horizon_paths(t)]
-        width = max(source.shape[-2:]) / 300
-        style = {"shape_type": "path", "edge_color": INK, "edge_width": width, "opacity": 1}
-        return [(paths, style | {"metadata": metadata, "ndim": len(source.shape)}, "shapes")]
+        return [(paths, path_style(source) | {"metadata": metadata}, "shapes")]
     marks = source.as_shown(horizon_marks(times, source.shape[-1]))
     ink = CyclicLabelColormap(colors=["transparent", INK])
     style = {"colormap": ink, "opacity": 1, "metadata": metadata}

@@ -350,7 +350,8 @@ class OperationWidget(Panel):
             self.results = stack.add(self.viewer, outcome.layers)
             stack.select(self.viewer, self.results[:1])
         if outcome.lazy:
-            slice_in_background(self.viewer)
+            lazy = [layer for layer in self.results if hasattr(layer.data, "dask")]
+            slice_in_background(self.viewer, lazy)
         self._show_findings(outcome)
         done = f"Done in {time.perf_counter() - self._started:.1f} s."
         self.say(_LAZY if outcome.lazy else done)
