@@ -13,6 +13,14 @@ from .volumes import LayerData
 
 INLINE, CROSSLINE, TIME, GATHER = "Inline", "Crossline", "Time", "Gather"
 
+_ROOM_FOR_NUMBERS = 0.25
+
+SLICED = "napari_sos_sliced"
+"""The key in an image's metadata while it is hidden to make way for three slices."""
+
+SLICE_OF = "napari_sos_slice_of"
+"""The key in the metadata of one of those slices of its image's `unique_id`."""
+
 
 def available(source: Source) -> tuple[str, ...]:
     return (INLINE, CROSSLINE, TIME, GATHER)[: {2: 1, 3: 3}.get(len(source.shape), 4)]
@@ -56,7 +64,7 @@ def face_cube(viewer: ViewerModel, source: Source) -> None:
     viewer.scene.camera.set_view_direction(
         [towards[axis] for axis in shown], up_direction=[-(axis == time) for axis in shown]
     )
-    viewer.fit_to_view()
+    viewer.fit_to_view(margin=_ROOM_FOR_NUMBERS)
 
 
 def three_slices(source: Source, index: Sequence[int], word: str = "slice") -> list[LayerData]:
@@ -106,10 +114,19 @@ def exaggerate(viewer: ViewerModel, source: Source, layers: Iterable[Layer], fac
 
 def go_to(viewer: ViewerModel, source: Source, axis: int, index: int) -> None:
     """Move to a slice of one axis."""
-    place = np.array(source.nearest(viewer.dims.point), float)
+    place = list(source.at_sliders(viewer))
     place[axis] = index
-    world = source.to_world @ np.append(place[list(source.order)], 1)
+    world = source.world(place, viewer.dims.units)
     viewer.dims.set_point(_in_viewer(viewer, source, axis), world[source.order[axis]])
+
+
+def centre_on_sliders(viewer: ViewerModel, source: Source, axis: int) -> None:
+    """Pan along an axis that runs across the slice in view, to where its slider stands."""
+    dims, camera, along = viewer.dims, viewer.scene.camera, _in_viewer(viewer, source, axis)
+    if dims.ndisplay == 2 and along in dims.displayed:
+        centre = list(camera.center)
+        centre[dims.displayed.index(along) - 2] = dims.point[along]
+        camera.center = centre
 
 
 def _in_3d(source: Source) -> list[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from napari.layers import Points
 from napari.utils.colormaps import Colormap
 
 from ...core._shared.outliers import nulls
@@ -59,6 +60,18 @@ def about_zero(limits: tuple[float, float]) -> tuple[float, float]:
     """Limits as far apart as these, for a difference of two images that have them."""
     low, high = limits
     return (low, high) if low < 0 < high else ((low - high) / 2, (high - low) / 2)
+
+
+def colouring_feature(layer: Points) -> str | None:
+    """The feature that gives points their colours by a colour map, which napari does not tell."""
+    if layer.face_color_mode != "colormap" or not len(layer.data):
+        return None
+    for name, values in layer.features.select_dtypes("number").items():
+        shares = np.interp(values, layer.face_contrast_limits, (0, 1))
+        known = ~np.isnan(shares)
+        if np.allclose(layer.face_colormap.map(shares)[known], layer.face_color[known], atol=0.01):
+            return str(name)
+    return None
 
 
 def _sample(data: Any) -> np.ndarray:

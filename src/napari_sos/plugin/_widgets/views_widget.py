@@ -5,17 +5,19 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-from magicgui.widgets import CheckBox, ComboBox, Slider
+from magicgui.widgets import CheckBox, ComboBox, LineEdit, Slider
 from napari import layers
 from napari.components import ViewerModel
 
 from ..._operations._model import Number
-from ...io.volume import Volume, numbers
 from .._layers import camera, colours, stack
+from .._layers.map_view import MAP
 from .._layers.source import Source
 from .._layers.volumes import LayerData
+from .._rulers.scales import Scale, number, scales
 from .controls import NumberControl
 from .panel import LayerMenu, Panel, button, labelled, lasting, row, shrinkable
+from .rulers import rulers_of
 
 _EXAGGERATION = Number(
     "exaggeration",
@@ -34,6 +36,7 @@ _CLIP = Number(
     step=0.5,
     unit="percentile",
 )
+_ENTRY_WIDTH = 64
 _FACES = {
     camera.INLINE: "Step through the inlines, with time running down.",
     camera.CROSSLINE: "Step through the crosslines, with time running down.",
@@ -45,14 +48,15 @@ _FACES = {
 class SeismicViews(Panel):
     def __init__(self, napari_viewer: ViewerModel) -> None:
         super().__init__(napari_viewer)
-        self.image = LayerMenu(self, lasting(layers.Image))
+        self.image = LayerMenu(self, lambda e: lasting(layers.Image)(e) and MAP not in e.metadata)
         self.image.choose_image(self.viewer)
         self.faces = {
             name: button(name, tip, partial(self.face, name)) for name, tip in _FACES.items()
         }
         self.three = CheckBox(text="Three slices in 3D", tooltip="One of each kind, as in a chair.")
         self.sliders = [Slider(readout=False) for _ in range(3)]
-        self._rows = [labelled("", slider) for slider in self.sliders]
+        self.entries = [_entry() for _ in self.sliders]
+        self._rows = [labelled("", *pair) for pair in zip(self.entries, self.sliders, strict=True)]
         self.exaggeration = NumberControl(_EXAGGERATION, 1)
         self.fill_button = button("Fill the canvas", "Exaggerate to fit.", self.fill_canvas)
         self.clip = NumberControl(_CLIP, 99)
@@ -61,9 +65,17 @@ class SeismicViews(Panel):
             text="Time runs down the rows",
             tooltip="Tick for a picture of a section. Otherwise time is the array's last axis.",
         )
+        self.rulers = CheckBox(
+            text="Rulers and colour bars", tooltip="Round the canvas, and in 3D a box and north."
+        )
+        if (rulers := rulers_of(self.viewer)) is None:
+            self.rulers.enabled = False
+        else:
+            self.rulers.value = rulers.wanted
+            self.rulers.changed.connect(partial(setattr, rulers, "wanted"))
         self.add(labelled("Image", self.image), row(*self.faces.values()), self.three, *self._rows)
         self.add(self.exaggeration, self.fill_button, labelled("Colours", self.colours), self.clip)
-        self.add(self.rows_are_time, self.status)
+        self.add(self.rulers, self.rows_are_time, self.status)
 
         self._slices = stack.Slots(self.viewer, temporary=True)
         self._hidden: list[layers.Layer] = []
@@ -76,6 +88,9 @@ class SeismicViews(Panel):
         self.three.changed.connect(self._on_three)
         for position, slider in enumerate(self.sliders):
             slider.changed.connect(partial(self._go_to, position))
+            self.entries[position].native.returnPressed.connect(
+                partial(self._go_to_typed, position)
+            )
         self.exaggeration.changed.connect(self._exaggerate)
         self.clip.changed.connect(self._clip)
         self.colours.changed.connect(self._recolour)
@@ -118,8 +133,10 @@ class SeismicViews(Panel):
             each.enabled = source is not None and name in camera.available(source)
         self.faces[camera.GATHER].visible = self.faces[camera.GATHER].enabled
         self.three.enabled = cube
-        for line in self._rows:
-            line.visible = cube
+        count = 0 if source is None else len(camera.cube_axes(source))
+        for position, (line, slider) in enumerate(zip(self._rows, self.sliders, strict=True)):
+            line.native.setHidden(position >= count)
+            slider.native.setHidden(count < 3)
         if not cube:
             self._leave_3d.start()
         if source is not None:
@@ -130,37 +147,52 @@ class SeismicViews(Panel):
             self._on_point()
 
     def _on_point(self) -> None:
-        if (source := self._source) is None or len(source.shape) < 3:
+        if (source := self._source) is None:
             return
-        index = source.nearest(self.viewer.dims.point)
-        volume = source.volume or Volume(source.array[..., 0] if source.rgb else source.array)
-        for axis, slider, line in zip(
-            camera.cube_axes(source), self.sliders, self._rows, strict=True
-        ):
-            with slider.changed.blocked():
+        index, numbered = source.at_sliders(self.viewer), scales(source)
+        for position, axis in enumerate(camera.cube_axes(source)):
+            with (slider := self.sliders[position]).changed.blocked():
                 slider.max, slider.value = source.shape[axis] - 1, index[axis]
-            value = numbers(volume, axis)[index[axis]]
-            timed = axis == len(index) - 1 and volume.sample_interval
-            line[0].value = (
-                f"{value:g} {volume.unit}" if timed else f"{volume.axes[axis]} {value:.10g}"
-            )
+            self._rows[position][0].value = numbered[axis].title
+            self.entries[position].value = number(numbered[axis].values[index[axis]])
         if self.three.value:
             self._read_slices(source, index)
 
     def _read_slices(self, source: Source, index: tuple[int, ...]) -> None:
         """Those of the image, and of the top overlay that was in view."""
-        sources = {"slice": source}
+        images = {"slice": self.image.value}
         for layer in self._hidden:
             if layer in self.viewer.layers and not stack.is_opaque(layer):
-                sources["overlay"] = Source.of(layer)
-        alike = {word: each for word, each in sources.items() if each.shape == source.shape}
+                images["overlay"] = layer
+        taken = [(word, Source.of(each), each.unique_id) for word, each in images.items()]
         self._reads.start(
-            lambda _: [e for word in alike for e in camera.three_slices(alike[word], index, word)]
+            lambda _: [
+                (data, attributes | {"metadata": {camera.SLICE_OF: identity}}, kind)
+                for word, each, identity in taken
+                if each.shape == source.shape
+                for data, attributes, kind in camera.three_slices(each, index, word)
+            ]
         )
 
     def _go_to(self, position: int, index: int) -> None:
         if source := self._source:
             camera.go_to(self.viewer, source, camera.cube_axes(source)[position], index)
+
+    def _go_to_typed(self, position: int) -> None:
+        if (source := self._source) is None:
+            return
+        axis, entry = camera.cube_axes(source)[position], self.entries[position]
+        scale = scales(source)[axis]
+        try:
+            index = scale.index(value := _typed_number(entry.value, scale))
+        except ValueError as error:
+            self.complain(error, notify=False)
+            return
+        camera.go_to(self.viewer, source, axis, index)
+        camera.centre_on_sliders(self.viewer, source, axis)
+        self._on_point()
+        entry.native.selectAll()
+        self.say("" if np.isclose(scale.values[index], value) else f"Nearest: {scale.word(index)}.")
 
     def _on_three(self, on: bool) -> None:
         viewer = self.viewer
@@ -176,7 +208,9 @@ class SeismicViews(Panel):
         if len(self._order) == viewer.dims.ndim:
             viewer.dims.order = self._order
         while self._hidden:
-            self._hidden.pop().visible = True
+            layer = self._hidden.pop()
+            layer.metadata.pop(camera.SLICED, None)
+            layer.visible = True
         viewer.reset_view()
 
     def _hide_images(self) -> bool:
@@ -184,6 +218,7 @@ class SeismicViews(Panel):
         images = [e for e in self.viewer.layers if isinstance(e, layers.Image) and e.visible]
         images = [each for each in images if each not in self._slices.layers]
         for layer in images:
+            layer.metadata[camera.SLICED] = True
             layer.visible = False
         self._hidden += images
         return bool(images)
@@ -241,3 +276,18 @@ class SeismicViews(Panel):
             last = ("time", "trace") if rows else ("-2", "-1")
             layer.axis_labels = (*layer.axis_labels[:-2], *last)
             self._on_image()
+
+
+def _entry() -> LineEdit:
+    entry = LineEdit(tooltip="Type a number and press Enter to go there.")
+    entry.native.setFixedWidth(_ENTRY_WIDTH)
+    return entry
+
+
+def _typed_number(typed: str, scale: Scale) -> float:
+    """Its unit may follow it."""
+    try:
+        return float(typed.strip().removesuffix(scale.unit))
+    except ValueError:
+        example = number(scale.values[len(scale.values) // 2])
+        raise ValueError(f"{scale.title} must be a number like {example}, not {typed!r}") from None
