@@ -7,12 +7,14 @@ import yaml
 
 from napari_sos._operations import catalogue
 from napari_sos._operations._suffixes import IMAGE_SUFFIXES
+from napari_sos.io._tables.meshes import MESH_SUFFIXES
 from napari_sos.plugin import _samples as samples
 from napari_sos.plugin._reader import SUFFIXES
 
 PATH = Path(__file__).resolve().parents[1] / "src" / "napari_sos" / "napari.yaml"
 
 PANELS = [
+    ("find_a_tool", "Find a tool", "widgets.finder:Finder", "napari/layers/visualize"),
     ("open_seismic", "Open seismic", "widgets.open_widget:OpenSeismic", "napari/file/io_utilities"),
     (
         "seismic_views",
@@ -72,6 +74,14 @@ def manifest():
         }
         for kind in ("image", "labels")
     ]
+    writers.append(
+        {
+            "command": command("write_surface", "Write surface as a mesh", "writer:write_surface"),
+            "display_name": "Mesh",
+            "layer_types": ["surface"],
+            "filename_extensions": list(MESH_SUFFIXES),
+        }
+    )
     return {
         "name": "napari-sos",
         "display_name": "Structure-oriented filtering",

@@ -10,6 +10,9 @@ categories:
 - Visualization
 contributions:
   commands:
+  - id: napari-sos.find_a_tool
+    title: Find a tool
+    python_name: napari_sos.plugin._widgets.finder:Finder
   - id: napari-sos.open_seismic
     title: Open seismic
     python_name: napari_sos.plugin._widgets.open_widget:OpenSeismic
@@ -151,6 +154,9 @@ contributions:
   - id: napari-sos.write_labels
     title: Write labels as seismic
     python_name: napari_sos.plugin._writer:write_layer
+  - id: napari-sos.write_surface
+    title: Write surface as a mesh
+    python_name: napari_sos.plugin._writer:write_surface
   readers:
   - command: napari-sos.read
     filename_patterns:
@@ -192,7 +198,16 @@ contributions:
     - .rsf
     - .npy
     - .zarr
+  - command: napari-sos.write_surface
+    display_name: Mesh
+    layer_types:
+    - surface
+    filename_extensions:
+    - .obj
+    - .ts
   widgets:
+  - command: napari-sos.find_a_tool
+    display_name: Find a tool
   - command: napari-sos.open_seismic
     display_name: Open seismic
   - command: napari-sos.seismic_views
@@ -293,11 +308,12 @@ contributions:
     key: wells
     display_name: Section with wells (2D)
   menus:
-    napari/file/io_utilities:
-    - command: napari-sos.open_seismic
     napari/layers/visualize:
+    - command: napari-sos.find_a_tool
     - command: napari-sos.seismic_views
     - command: napari-sos.compare
+    napari/file/io_utilities:
+    - command: napari-sos.open_seismic
     napari/layers/filter:
     - command: napari-sos.smooth
     - command: napari-sos.align_gather

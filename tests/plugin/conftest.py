@@ -52,8 +52,9 @@ def window(qapp, _discovered):
 
 
 @pytest.fixture
-def viewer(window, qtbot):
-    """An empty real viewer, for tests that are marked ``viewer``."""
+def viewer(window, qtbot, monkeypatch):
+    """An empty real viewer, for tests that are marked ``viewer``. Its widgets do not rehearse."""
+    monkeypatch.setattr("napari_sos.plugin._run.compile_ahead._SHAPES", {})
     window.window.resize(1000, 800)
     yield window
     for widget in list(window.window.dock_widgets.values()):

@@ -16,6 +16,7 @@ from ..io.reading import read
 from ._layers import readout
 from ._layers.horizons import horizon_layers, seismic_in
 from ._layers.volumes import LayerData, to_layer_data
+from ._layers.watching import watch
 from ._napari_workarounds.surfaces import keep_in_place
 
 Paths = str | Sequence[str]
@@ -43,6 +44,7 @@ def read_layers(path: Paths) -> list[LayerData]:
         else:
             layers.append(to_layer_data(read(each), each.stem))
     readout.show_in_current_viewer()
+    watch()
     return layers
 
 

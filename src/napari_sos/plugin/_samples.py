@@ -9,6 +9,7 @@ from .._synthetic import gathers as gather_scenes
 from ..io.volume import Volume
 from ._layers import readout
 from ._layers.volumes import LayerData, to_layer_data
+from ._layers.watching import watch
 
 _INTERVAL_MS, _SPACING_M = 4.0, 6.25
 
@@ -86,4 +87,5 @@ def _layer(
         spacing={axis: 25 if axis == "offset" else spacing for axis in lateral},
     )
     readout.show_in_current_viewer()
+    watch()
     return to_layer_data(volume, name)

@@ -1,32 +1,24 @@
-"""napari's writer for image and labels layers."""
+"""napari's writers for image, labels and surface layers."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
-from ..io.volume import Volume
-from ..io.writing import write
-from ._layers.volumes import from_layer_data, runs_down
+import napari
 
-_UNITS = {"millisecond": "ms", "meter": "m", "foot": "ft"}
+from ._layers import saving
+from ._layers.surveys import note_surveys
 
 
 def write_layer(path: str, data: Any, meta: dict[str, Any]) -> list[str]:
-    """Save a layer with time last, and with the headers of the file that it came from."""
-    if meta.get("rgb"):
-        raise ValueError("a colour image cannot be saved as seismic; split it into channels first")
-    samples, volume = from_layer_data(data, meta)
-    write(path, samples, like=volume or _sampling(samples, meta))
+    """Save a layer with time last, and with the headers of the survey on whose grid it lies."""
+    if (viewer := napari.current_viewer()) is not None:
+        note_surveys(viewer)  # in the layer's metadata, which `meta` shares
+    saving.write_image(path, data, meta)
     return [str(path)]
 
 
-def _sampling(samples: Any, meta: Mapping[str, Any]) -> Volume | None:
-    """The vertical axis of seismic that no longer matches its file, such as a crop."""
-    if not runs_down(meta.get("axis_labels", ())) or not meta.get("units"):
-        return None
-    unit, step = _UNITS.get(str(meta["units"][-2])), float(meta["scale"][-2])
-    if unit is None or step <= 0:
-        return None
-    first = float(meta["translate"][-2])
-    return Volume(samples, sample_interval=step, first_sample=first, unit=unit)
+def write_surface(path: str, data: Any, meta: dict[str, Any]) -> list[str]:
+    """Save a mesh, in the survey's map coordinates and times if it has a survey."""
+    saving.write_surface(path, data, meta)
+    return [str(path)]

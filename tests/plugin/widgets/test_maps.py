@@ -52,7 +52,7 @@ def test_a_map_is_shown_from_above_and_draped(viewer, user, cube, times):
     assert image.visible
 
     user.will_save_as("saved.csv")
-    user.press(widget.map_button)
+    user.press(widget.save_button)
     known = ~np.isnan(times)
     for path in ("saved.csv", shell(user.copy(widget.command_button))):
         table = np.genfromtxt(path, delimiter=",", names=True)

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import napari_sos as sos
 from napari_sos._operations import catalogue
-from napari_sos._operations._model import Horizon, Image, Points, Wells
+from napari_sos._operations._model import Choice, Horizon, Image, Points, Wells
 from napari_sos.plugin import run
 from tests.plugin.scenes import CUBE, SECTION, assert_overlays, execute, open_segy, samples, shell
 
@@ -17,6 +17,8 @@ def fill_in(viewer, form, layer, folder):
     """Give an operation what it cannot do without, and return that as its function takes it."""
     data, needed = samples(layer), dict(form.operation.widget_defaults)
     for each in form.operation.parameters:
+        if isinstance(each, Choice):
+            needed[each.name] = form.controls[each.name].value
         if each.name in form.operation.defaults:
             continue
         control = form.controls[each.name]

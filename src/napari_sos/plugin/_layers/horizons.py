@@ -11,6 +11,7 @@ from napari.layers import Image
 from napari.utils.colormaps import CyclicLabelColormap
 
 from ...io.horizons import read_horizon
+from .._napari_workarounds.proxies import unwrapped
 from . import colours
 from .map_view import HORIZON as HORIZON
 from .source import Source
@@ -21,7 +22,6 @@ HORIZON_FILE = "horizon_file"
 """The key in a layer's metadata of the file from which its horizon was read."""
 
 INK = "#ffd400"
-_WIDEST_SAMPLES = 2
 
 # Labels are for slices. In 3D they would hide the surface, so there they are on a plane far away.
 SLICES_ONLY = {"depiction": "plane", "plane": {"position": (-1e6, 0, 0), "normal": (1, 0, 0)}}
@@ -29,7 +29,7 @@ SLICES_ONLY = {"depiction": "plane", "plane": {"position": (-1e6, 0, 0), "normal
 
 def seismic_in(viewer: ViewerModel | None) -> Source:
     """The selected section or cube, or else the top one."""
-    viewer = getattr(viewer, "__wrapped__", viewer)
+    viewer = unwrapped(viewer)
     for layer in [*viewer.layers.selection, *reversed(viewer.layers)] if viewer else ():
         lasting = isinstance(layer, Image) and TEMPORARY not in layer.metadata
         if lasting and (source := Source.of(layer)).volume and len(source.shape) in (2, 3):
@@ -58,8 +58,8 @@ def horizon_layers(path: Path, source: Source) -> list[LayerData]:
 
 
 def path_style(source: Source) -> dict[str, Any]:
-    """A line that is thinner than the event which it marks."""
-    width = min(max(source.shape[-2:]) / 300, _WIDEST_SAMPLES)
+    """The thinnest line that is unbroken when the whole section is in a small window."""
+    width = max(source.shape[-2:]) / 450
     style = {"shape_type": "path", "edge_color": INK, "edge_width": width, "opacity": 1}
     return style | {"ndim": len(source.shape)}
 

@@ -58,7 +58,7 @@ class Source:
     @classmethod
     def of(cls, layer: Layer) -> Source:
         rgb = getattr(layer, "rgb", False)
-        order = swapped(layer.ndim) if runs_down(layer.axis_labels) else tuple(range(layer.ndim))
+        order = axis_order(layer)
         data = layer.data[0] if layer.multiscale else layer.data
         array = transposed(data, order + (layer.ndim,) * rgb)
         volume = layer.metadata.get(VOLUME)
@@ -140,6 +140,11 @@ class Source:
         own = self.placement
         linear = Affine(scale=own["scale"], rotate=own["rotate"], shear=own["shear"]).linear_matrix
         return own | {"scale": own["scale"] * step, "translate": own["translate"] + linear @ start}
+
+
+def axis_order(layer: Layer) -> tuple[int, ...]:
+    """The layer's axis for each axis of an array with time last, and so also the reverse."""
+    return swapped(layer.ndim) if runs_down(layer.axis_labels) else tuple(range(layer.ndim))
 
 
 def world_matrix(layer: Layer) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from napari.components import ViewerModel
@@ -14,7 +15,7 @@ from .._napari_workarounds.surfaces import keep_in_place
 from .._napari_workarounds.vectors import follow_view
 from .channels import take_place
 from .colours import OVERLAY
-from .map_view import MAP, show_in_map_view, uncover
+from .map_view import HORIZON, MAP, show_in_map_view, uncover
 from .volumes import LayerData
 
 TEMPORARY = "napari_sos_temporary"
@@ -84,7 +85,8 @@ class Slots:
         self, viewer: ViewerModel, *, temporary: bool = False, on_top: bool = False
     ) -> None:
         self._viewer, self._temporary, self._on_top = viewer, temporary, on_top
-        self._layers: dict[tuple[str, str], Layer] = {}
+        self._layers: WeakValueDictionary[tuple[str, str], Layer] = WeakValueDictionary()
+        self._filled = False
 
     @property
     def layers(self) -> list[Layer]:
@@ -93,13 +95,14 @@ class Slots:
     @property
     def deleted(self) -> bool:
         """Whether the user has deleted all that was shown."""
-        return bool(self._layers) and not self.layers
+        return self._filled and not self.layers
 
     def fill(self, made: Sequence[LayerData]) -> list[Layer]:
         """Show these in place of those of the same name and kind, and take away the others."""
         keys = [(attributes["name"], kind) for _, attributes, kind in made]
         old, present = self._layers, self.layers
-        self._layers = {key: old[key] for key in keys if old.get(key) in present}
+        self._layers = WeakValueDictionary({k: old[k] for k in keys if old.get(k) in present})
+        self._filled = False
         self._remove([layer for layer in present if layer not in self._layers.values()])
         new = {}
         for key, (data, attributes, kind) in zip(keys, made, strict=True):
@@ -112,7 +115,8 @@ class Slots:
         if self._on_top and not new:
             self._raise()
         if new:
-            self._layers |= zip(new, add(self._viewer, list(new.values())), strict=True)
+            self._layers.update(zip(new, add(self._viewer, list(new.values())), strict=True))
+        self._filled = bool(keys)
         return [self._layers[key] for key in keys]
 
     def clear(self) -> None:
@@ -121,7 +125,7 @@ class Slots:
 
     def release(self) -> None:
         """Leave the layers to the user."""
-        self._layers = {}
+        self._layers, self._filled = WeakValueDictionary(), False
 
     def _raise(self) -> None:
         stack = self._viewer.layers
@@ -137,6 +141,7 @@ class Slots:
 
 
 def _update(layer: Layer, data: object, attributes: dict, recolour: bool) -> None:
+    layer.metadata.pop(HORIZON, None)  # or the new data would be taken for an edit
     if "shape_type" in attributes:
         layer.data = []
         layer.add(data, shape_type=attributes["shape_type"])

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import weakref
+from typing import Any
 
 from napari.components import ViewerModel
 
 from .events import connect_ahead
 
 _guarded: weakref.WeakSet[ViewerModel] = weakref.WeakSet()
+
+
+def canvas_of(viewer: Any) -> Any:
+    """Qt's OpenGL widget, or None if there is no window or napari keeps it elsewhere."""
+    try:
+        canvas = viewer.window._qt_viewer.canvas.native
+    except (AttributeError, RuntimeError):
+        return None
+    return canvas if hasattr(canvas, "makeCurrent") else None
 
 
 def guard_removals(viewer: ViewerModel) -> None:
@@ -20,11 +30,8 @@ def guard_removals(viewer: ViewerModel) -> None:
     alive = weakref.ref(viewer)
 
     def make_current() -> None:
-        try:
-            canvas = alive().window._qt_viewer.canvas.native  # type: ignore[union-attr]
-        except (AttributeError, RuntimeError):  # there is no window, or no longer
-            return
-        canvas.makeCurrent()
+        if (canvas := canvas_of(alive())) is not None:
+            canvas.makeCurrent()
 
     if viewer not in _guarded:
         _guarded.add(viewer)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from functools import cache
+import threading
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,17 @@ from napari.layers import Shapes
 from napari.utils import resize_dask_cache
 
 from ...core._shared.progress import Progress
+from .._layers.volumes import LayerData
 from .compute import Outcome
 from .request import Request
+
+_shapes_warm = threading.Event()
 
 
 def warm(request: Request, outcome: Outcome, progress: Progress) -> None:
     """Make an outcome quick to show."""
     if outcome.plots:
         warm_plots()
-    if any(kind == "shapes" for _, _, kind in outcome.layers):
-        warm_shapes()
     if outcome.lazy and len(request.displayed) == 2:
         _warm_blocks(request, outcome, progress)
 
@@ -29,10 +30,23 @@ def warm_plots() -> None:
     importlib.import_module("matplotlib.figure")
 
 
-@cache
 def warm_shapes() -> None:
-    """The first Shapes layer on a machine compiles kernels of napari's own."""
-    Shapes([np.array([[0, 0], [1, 1], [2, 0]])], shape_type="path")
+    """The first Shapes layer on a machine compiles kernels of napari's own, for half a minute."""
+    if not _shapes_warm.is_set():
+        Shapes([np.array([[0, 0], [1, 1], [2, 0]])], shape_type="path")
+        _shapes_warm.set()
+
+
+def stand_ins(outcome: Outcome) -> list[LayerData]:
+    """Its paths as vectors, which need no compiling, until shapes have been compiled."""
+    found: list[LayerData] = []
+    for paths, attributes, kind in () if _shapes_warm.is_set() else outcome.layers:
+        if kind == "shapes" and paths:
+            steps = [np.stack([each[:-1], np.diff(each, axis=0)], axis=1) for each in paths]
+            own = {key: attributes[key] for key in attributes.keys() - {"shape_type", "metadata"}}
+            own |= {"name": f"preview: {own['name']}", "vector_style": "line"}
+            found.append((np.concatenate(steps), own, "vectors"))
+    return found
 
 
 def _warm_blocks(request: Request, outcome: Outcome, progress: Progress) -> None:

@@ -12,6 +12,8 @@ from napari.layers import Layer
 from ..._operations import catalogue
 from ..._operations._model import Dip, Horizon, Image, Operation, Plot, Points
 from .._layers import stack
+from .._layers.watching import watch
+from .._napari_workarounds.proxies import unwrapped
 from .compute import TooLarge, compute, to_disk
 from .request import Request
 
@@ -68,7 +70,8 @@ def run(
     >>> run(viewer, "smooth", layer, half_width=8)[0].name
     'noise smoothed'
     """
-    viewer = _unwrapped(viewer)
+    viewer = unwrapped(viewer)
+    watch(viewer)
     described = _find(operation)
     for each in described.parameters:
         if (
@@ -81,7 +84,7 @@ def run(
             arguments.get(each.name), str
         ):
             arguments[each.name] = _layer(viewer, arguments[each.name])
-    arguments = {name: _unwrapped(value) for name, value in arguments.items()}
+    arguments = {name: unwrapped(value) for name, value in arguments.items()}
     request = Request(viewer, described, _layer(viewer, layer), arguments, views, by_slice)
     try:
         outcome = compute(request) if to is None else to_disk(request, to, None)
@@ -102,12 +105,7 @@ def _find(name: str) -> Operation:
     raise ValueError(f"there is no operation {name!r}, only {', '.join(sorted(catalogue()))}")
 
 
-def _unwrapped(value: Any) -> Any:
-    """napari hands its objects to plugins in proxies, which would confuse tests of identity."""
-    return getattr(value, "__wrapped__", value) if isinstance(value, Layer | ViewerModel) else value
-
-
 def _layer(viewer: ViewerModel, layer: Layer | str) -> Layer:
     if isinstance(layer, str) and layer not in viewer.layers:
         raise ValueError(f"the viewer has no layer called {layer!r}")
-    return viewer.layers[layer] if isinstance(layer, str) else _unwrapped(layer)
+    return viewer.layers[layer] if isinstance(layer, str) else unwrapped(layer)

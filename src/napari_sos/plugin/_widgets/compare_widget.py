@@ -74,6 +74,9 @@ class Compare(Panel):
         self._seen: set[object] = set()
         self._choose_newest()
         self._on_after()
+        # A preview goes if its widget is put behind a tab, so then the plot must make room.
+        previewed = any(stack.TEMPORARY in e.metadata and record_of(e) for e in self.viewer.layers)
+        self.need_height(180 if previewed else 400)
 
     @property
     def busy(self) -> bool:

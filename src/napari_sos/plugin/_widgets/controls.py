@@ -100,7 +100,7 @@ class NumberControl(Control):
         self.typed = LineEdit(tooltip="Numbers with commas between them.")
         modes = [_ONE, *[_SEVERAL] * parameter.several, *self._words]
         self.mode = ComboBox(choices=modes, visible=len(modes) > 1, tooltip=parameter.help)
-        self.mode.native.setFixedWidth(104)
+        self.mode.native.setFixedWidth(116)
         title = text(parameter.label + (f" ({parameter.unit})" if parameter.unit else ""))
         self._one = row(self.slider, self.number)
         super().__init__(parameter, row(title, self.mode), self._one, self.typed)

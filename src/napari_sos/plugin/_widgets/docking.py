@@ -4,21 +4,32 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QDockWidget, QMainWindow, QScrollArea, QWidget
 
 TABS = "napari_sos_tabs"
-"""A property of the widgets that may become tabs of one another."""
+"""A property of every panel: whether it becomes a tab of its kind rather than scroll."""
+
+LEAST_HEIGHT = "napari_sos_least_height"
+"""A property of a panel whose height at the moment does not tell how much it needs."""
+
+_ENOUGH = 420  # pixels, with which any panel can be scrolled in comfort
 
 
 def make_room(dock: QDockWidget) -> None:
-    """Make a new dock a tab of one of its kind, if the column is too short for all."""
+    """Make a new dock a tab of another of ours, of its own kind if it can, where room is short."""
+    dock.setWindowTitle(dock.windowTitle().removesuffix(" (napari-sos)"))  # that of its tab
     column = _column(dock)
-    kin = [each for each in column if (widget := each.widget()) and widget.property(TABS)]
-    crowded = sum(map(_wanted_height, column)) > sum(each.height() for each in column)
-    if crowded and dock in kin and len(kin) > 1:
-        kin.remove(dock)
-        _window(dock).tabifyDockWidget(kin[-1], dock)
+    if dock not in column:
+        return
+    room = sum(each.height() for each in column)
+    ours = [each for each in column if each is not dock and _property(each, TABS) is not None]
+    kin = [each for each in ours if _property(each, TABS) == _property(dock, TABS)]
+    scrolls = sum(map(_wanted_height, column)) > room
+    cramped = sum(map(_least_height, column)) > room
+    if (scrolls and kin and _property(dock, TABS)) or (cramped and ours):
+        _window(dock).tabifyDockWidget((kin or ours)[-1], dock)
         dock.show()
         dock.raise_()
 
@@ -26,8 +37,11 @@ def make_room(dock: QDockWidget) -> None:
 def share_height(dock: QDockWidget) -> None:
     """Qt gives a new dock the least height that it can, which for one that scrolls is none."""
     if column := _column(dock):
-        heights = [_wanted_height(each) for each in column]
-        _window(dock).resizeDocks(column, heights, Qt.Orientation.Vertical)
+        least = np.array([_least_height(each) for each in column])
+        more = np.clip(np.array([_wanted_height(each) for each in column]) - least, 0, _ENOUGH)
+        spare = max(sum(each.height() for each in column) - least.sum(), 0)
+        heights = least + more * min(spare / max(more.sum(), 1), 1)
+        _window(dock).resizeDocks(column, [int(h) for h in heights], Qt.Orientation.Vertical)
 
 
 def is_behind_tab(dock: QWidget | None) -> bool:
@@ -59,3 +73,11 @@ def _wanted_height(dock: QDockWidget) -> int:
         return int(dock.sizeHint().height())
     needed = max(body.heightForWidth(scroll.width()), body.minimumSizeHint().height())
     return int(needed + dock.height() - scroll.height())
+
+
+def _least_height(dock: QDockWidget) -> int:
+    return _property(dock, LEAST_HEIGHT) or min(_wanted_height(dock), _ENOUGH)
+
+
+def _property(dock: QDockWidget, name: str) -> Any:
+    return (widget := dock.widget()) and widget.property(name)

@@ -97,6 +97,23 @@ class Form:
         marks = (each for each in self.controls.values() if isinstance(each, Marks))
         return next((each.hint for each in marks if each.hint), "")
 
+    @property
+    def typed(self) -> dict[str, Any]:
+        """The arguments that are numbers, choices and flags, without any that is half typed."""
+        arguments = {}
+        for name, control in self.controls.items():
+            if isinstance(control.parameter, Number | Choice | Flag) and name not in self._idle:
+                with suppress(ValueError):
+                    arguments[name] = control.value
+        return arguments
+
+    def choose_selected(self) -> None:
+        """Go to the selected image, or to the selected horizon."""
+        self.image.choose_image(self._viewer)
+        for control in self.controls.values():
+            if isinstance(control, HorizonControl):
+                control.choose(self._viewer.layers.selection.active)
+
     def request(self) -> Request:
         """The run that the controls describe."""
         if self.image.value is None:

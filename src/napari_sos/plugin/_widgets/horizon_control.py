@@ -40,6 +40,12 @@ class HorizonControl(Single):
             )
         return super().arguments
 
+    def choose(self, layer: layers.Layer | None) -> None:
+        """Go to the horizon that a layer shows, if it shows one."""
+        if layer is not None and (times := layer.metadata.get(HORIZON)) is not None:
+            same = (e for e in self.field.choices if e and e.metadata.get(HORIZON) is times)
+            self.field.choose(next(same, None))
+
     def _choose_newest(self) -> None:
         horizons = [each for each in self.field.choices if each and HORIZON in each.metadata]
         if self.value is None and horizons:

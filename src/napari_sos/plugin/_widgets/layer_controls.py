@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from magicgui.widgets import LineEdit
 from napari import layers
 
@@ -18,6 +19,7 @@ from .controls import Control, Single
 from .panel import LayerMenu, Panel, button, labelled, lasting
 
 _COLOURS = ("#00e5ff", "#ff3d71")
+_RING_PIXELS = 11
 
 
 class Marks(Single):
@@ -68,10 +70,19 @@ class Marks(Single):
             "ndim": len(source.shape),
             **source.placed(),
         }
-        size = max(source.shape[-2:]) / 60
         if self._kind is layers.Points:
-            return layers.Points(size=size, face_color=self._colour, border_color="black", **common)
-        return layers.Shapes(edge_width=size / 4, edge_color=self._colour, opacity=1, **common)
+            return layers.Points(**self._point_style(source), **common)
+        width = max(source.shape[-2:]) / 240
+        return layers.Shapes(edge_width=width, edge_color=self._colour, opacity=1, **common)
+
+    def _point_style(self, source: Source) -> dict[str, Any]:
+        """Small rings at any zoom, through which the event is seen."""
+        viewer = self._panel.viewer
+        across = np.eye(len(source.shape))[source.order[-1]]
+        ends = [source.world(index, viewer.dims.units) for index in (0 * across, across)]
+        pixels = np.linalg.norm(ends[1] - ends[0]) * viewer.scene.camera.zoom
+        style = {"face_color": "transparent", "border_color": self._colour, "border_width": 0.08}
+        return style | {"size": _RING_PIXELS / pixels, "canvas_size_limits": (_RING_PIXELS,) * 2}
 
     def _match_units(self) -> None:
         if self.field.value is not None:

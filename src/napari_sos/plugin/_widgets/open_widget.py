@@ -1,4 +1,4 @@
-"""The "Open seismic" widget: what was detected in a file, and the means to overrule it."""
+"""What was detected in a file, and the means to overrule it."""
 
 from __future__ import annotations
 

@@ -5,34 +5,33 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import ClassVar
 
-from magicgui.widgets import CheckBox, ProgressBar
+from magicgui.widgets import CheckBox, ProgressBar, PushButton
 from napari.components import ViewerModel
 from napari.layers import Layer
-from qtpy.QtWidgets import QApplication, QFileDialog
+from qtpy.QtWidgets import QApplication
 
 from ..._operations._model import Look, Operation, Points, Wells
 from ..._operations._suffixes import IMAGE_FORMATS
 from ...core._shared.progress import Progress
-from ...io._maps import write_map
-from ...io.horizons import write_horizon
 from .._layers import stack
-from .._layers.map_view import MAP
+from .._layers.map_view import HORIZON, MAP
 from .._layers.record import Record, record_of
 from .._layers.source import Source
-from .._layers.volumes import VOLUME
 from .._napari_workarounds.slicing import slice_in_background
 from .._run import export
+from .._run.compile_ahead import Rehearsal
 from .._run.compute import Outcome, TooLarge, compute, to_disk
-from .._run.preload import warm
+from .._run.frames import Frames
+from .._run.preload import stand_ins, warm, warm_shapes
 from .._run.preview import NoPreview, Previewer
 from .._run.request import Request
-from .._run.result_layers import HORIZON
 from .fault_table import FaultTable
 from .form import Form
 from .panel import Panel, button, row, text
+from .picking import pick_tools
+from .save_buttons import SaveButtons, ask_for_file, filters_of
 
 Work = Callable[[Request, Progress], Outcome]
 
@@ -40,7 +39,7 @@ _SETTLE_MS = 30
 _STEPS = 1000
 _PATIENCE_S = 3
 _SLOW_START = "The first is the slowest, and on a new machine it also compiles."
-_FILES = ";;".join(f"{name} (*{' *'.join(suffixes)})" for name, suffixes in IMAGE_FORMATS.items())
+_STATUS_LINES = 6
 _LAZY = "The result is lazy: each slice is computed as you go to it."
 
 
@@ -63,6 +62,7 @@ class OperationWidget(Panel):
         self._previewing = False
         self._previewer = Previewer()
         self._stop_following: Callable[[], None] = lambda: None
+        self._stop_rehearsing: Callable[[], None] = lambda: None
         self._drawn_at: object = None
         self._preview_layers = stack.Slots(self.viewer, temporary=True)
         self._refined = stack.Slots(self.viewer)
@@ -72,22 +72,25 @@ class OperationWidget(Panel):
         self._add_buttons()
         self._connect()
         self.say(self.form.hint)
+        self.saves.follow()
+        self._rehearse()
 
     @property
     def busy(self) -> bool:
-        return self._runs.busy or self._previews.busy or self._soon.isActive()
+        return self._runs.busy or self._previews.busy or self._soon.isActive() or self.saves.busy
 
     def run(self) -> None:
         self._start(compute)
 
     def run_to_disk(self) -> None:
         """Ask for a file, and run into it block by block."""
-        if path := self._ask_for_file("Run to disk", _FILES):
+        if path := self._ask_for_file("Run to disk", filters_of(IMAGE_FORMATS)):
             self._start(lambda request, progress: to_disk(request, path, progress))
 
     def cancel(self) -> None:
         if self._runs.busy:
             self._runs.cancel()
+            self._drop_preview()
             self._finish()
             self.say("Cancelled.")
 
@@ -103,40 +106,37 @@ class OperationWidget(Panel):
         selected = self._record and not self._record.plots
         self.say(f"Copied {'what made the selected layer' if selected else 'these settings'}.")
 
-    def save_horizon(self) -> None:
-        """Write the selected horizon, or else the newest, as a table."""
-        layers = [*self.viewer.layers.selection, *self.results, *reversed(self.viewer.layers)]
-        found = [layer for layer in layers if HORIZON in layer.metadata]
-        if not found:
-            self.complain(ValueError("there is no horizon yet: press Pick, and click on an event"))
-        elif path := self._ask_for_file("Save horizon", "Table (*.csv *.txt);;NumPy (*.npy)"):
-            try:
-                write_horizon(path, found[0].metadata[HORIZON], like=found[0].metadata.get(VOLUME))
-                self.say(f"Saved {path}.")
-            except (OSError, ValueError) as error:
-                self.complain(error)
+    def save(self) -> None:
+        """Ask for a file, and write the first of the results that have a button for that."""
+        if layers := self._to_save():
+            self.saves.save(layers[0])
+        else:
+            self.complain(ValueError("there is no result to save yet"))
 
-    def save_map(self) -> None:
-        """Write the selected map, or else the newest, as a table."""
-        layers = [*self.viewer.layers.selection, *self.results, *reversed(self.viewer.layers)]
-        found = [layer.metadata for layer in layers if MAP in layer.metadata]
-        if not found:
-            self.complain(ValueError("there is no map yet: choose a horizon, and press Run"))
-        elif path := self._ask_for_file("Save map", "Table (*.csv *.txt);;NumPy (*.npy)"):
-            made = found[0][MAP]
-            try:
-                write_map(path, made.values, made.times, made.name, found[0].get(VOLUME))
-                self.say(f"Saved {path}.")
-            except (OSError, ValueError) as error:
-                self.complain(error)
+    @property
+    def save_button(self) -> PushButton:
+        """The one beside the first result."""
+        self.saves.follow()
+        return next(iter(self.saves.buttons.values()))
+
+    save_horizon = save_map = save  # as they were released
+    map_button = save_button
 
     def start_another(self) -> None:
-        """Leave the result and its points as they are, and take the next clicks afresh."""
-        for control in self.form.picks:
-            control.value = None
-        self.form.picks[0].start()
+        if self.tools is not None:
+            self.tools.start_another()
+
+    def shut(self) -> None:
+        self.saves.shut()
+        self._stop_rehearsing()
+        super().shut()
 
     def tidy(self) -> None:
+        self._drop_preview()
+        if self.tools is not None:
+            self.tools.stop()
+
+    def _drop_preview(self) -> None:
         self._previewing = False
         self._previews.cancel()
         self._preview_layers.clear()
@@ -167,28 +167,24 @@ class OperationWidget(Panel):
             "Copy the shell command that made the selected result, or that runs these settings.",
             partial(self.copy, export.as_command),
         )
-        self.save_button = button("Save horizon…", "Write it as a table.", self.save_horizon)
-        self.map_button = button("Save map…", "Write it as a table.", self.save_map)
-        self.another_button = button(
-            "Start another", "Keep this result, and pick a new one.", self.start_another
-        )
         self._progress_row = row(self.bar, self.cancel_button)
-        self.add(self.preview, self.run_button, self.disk_button, self._progress_row, self.status)
-        self.add(self.resolution)
+        self.saves = SaveButtons(self, self._to_save)
+        self.add(self.preview, self.resolution)
         if any(view.look is Look.FAULTS for view in operation.views):
             self.fault_table = FaultTable(self, self._ask_for_file)
             self.add(self.fault_table)
             self.preview.value = self.preview.visible = False
-        self.add(self.another_button, self.save_button, self.map_button)
         self.add(row(self.python_button, self.command_button))
+        self.tools = pick_tools(self, self.form, self._horizon) if self.form.picks else None
+        if self.tools is not None:
+            self.another_button = self.tools.another_button
+            self.pin(self.tools)
+        self.status.native.setMaximumHeight(_STATUS_LINES * self.native.fontMetrics().lineSpacing())
+        self.pin(
+            row(self.run_button, self.disk_button), self._progress_row, self.status, self.saves
+        )
         if any(isinstance(each, Points | Wells) for each in operation.parameters):
             self.preview.value = self.preview.visible = False
-        if not self.form.picks:
-            self.another_button.hide()
-        if all(view.look is not Look.HORIZON for view in operation.views):
-            self.save_button.hide()
-        if operation.views[0].look is not Look.MAP:
-            self.map_button.hide()
         self._progress_row.visible = self.resolution.visible = False
         self._offer_disk()
 
@@ -199,7 +195,7 @@ class OperationWidget(Panel):
         self.preview.changed.connect(lambda on: self._on_setting() if on else self.tidy())
         for control in self.form.picks:
             if control.needed:  # a result outlives its points
-                control.field.changed.connect(self._refined.release)
+                control.field.changed.connect(self._release)
         self._runs.progressed.connect(self._show_progress)
         self._previews.progressed.connect(self._explain_wait)
         self._runs.returned.connect(self._show_run)
@@ -243,12 +239,18 @@ class OperationWidget(Panel):
 
     def _on_image(self) -> None:
         self._follow_image()
-        self._refined.release()
+        self._rehearse()
+        self._release()
         self.resolution.visible = False
         self._offer_disk()
         if self.form.image.value is None:
             self._previewing = False
         (self._soon if self._previewing else self._tidy_soon).start()
+
+    def _release(self) -> None:
+        self._refined.release()
+        if self.tools is not None:
+            self.tools.forget()
 
     def _on_view(self) -> None:
         if self._previewing:
@@ -264,6 +266,7 @@ class OperationWidget(Panel):
             self.say("Stopped, as the image was deleted.")
         if self._preview_layers.deleted:
             self._previewing = False
+        self.results = [each for each in self.results if each in self.viewer.layers]
 
     def _on_selection(self) -> None:
         self._record = record_of(self.viewer.layers.selection.active)
@@ -342,10 +345,15 @@ class OperationWidget(Panel):
         if self._running and (source := self._running.record.source.find(self.viewer)):
             for _, attributes, _ in outcome.layers:  # it may have been exaggerated meanwhile
                 attributes["affine"] = source.affine.affine_matrix
+        if lines := stand_ins(outcome):
+            self._preview_layers.fill(lines)
+            self._runs.start(partial(_with_shapes, outcome))
+            return
         self._finish()
-        self.tidy()
-        if self.form.picks:
-            self.results = self._refined.fill(outcome.layers)
+        self._drop_preview()
+        if self.tools is not None:
+            fill = partial(self._refined.fill, outcome.layers)
+            self.results = self.tools.replace(self._refined.layers, fill)
         elif outcome.layers:
             self.results = stack.add(self.viewer, outcome.layers)
             stack.select(self.viewer, self.results[:1])
@@ -353,6 +361,7 @@ class OperationWidget(Panel):
             lazy = [layer for layer in self.results if hasattr(layer.data, "dask")]
             slice_in_background(self.viewer, lazy)
         self._show_findings(outcome)
+        self.saves.follow()
         done = f"Done in {time.perf_counter() - self._started:.1f} s."
         self.say(_LAZY if outcome.lazy else done)
 
@@ -372,13 +381,40 @@ class OperationWidget(Panel):
             self.complain(error)
 
     def _ask_for_file(self, title: str, kinds: str) -> str:
-        path, kind = QFileDialog.getSaveFileName(self.native, title, "", kinds)
-        if path and kind and not Path(path).suffix:
-            path += kind.partition("*")[2].split()[0].rstrip(")")
-            if Path(path).exists():
-                self.complain(FileExistsError(f"{path} exists: to replace it, give its whole name"))
-                return ""
-        return path
+        return ask_for_file(self, title, kinds)
+
+    def _to_save(self) -> list[Layer]:
+        """The selected layer if this operation makes such, and the last run's; or the newest."""
+        looks = {view.look for view in self.operation.views}
+        keys = {key for look, key in ((Look.HORIZON, HORIZON), (Look.MAP, MAP)) if look in looks}
+
+        def ours(layer: Layer) -> bool:
+            record = None if stack.TEMPORARY in layer.metadata else record_of(layer)
+            made = record is not None and record.operation == self.operation.name
+            return made or bool(keys & layer.metadata.keys())
+
+        layers = self.viewer.layers
+        found = [each for each in layers if ours(each)]
+        selected = [e for e in found if e is layers.selection.active and e not in self.results]
+        return [*selected, *self.results] or found[-1:]
+
+    def _horizon(self) -> Layer | None:
+        return next((each for each in self._to_save() if HORIZON in each.metadata), None)
+
+    def _rehearse(self) -> None:
+        """Have the kernels compiled by the time that they are wanted."""
+        self._stop_rehearsing()
+        if (layer := self.form.image.value) is not None:
+            frames = Frames.of(Source.of(layer), self.operation, self.form.by_slice.value)
+            views = [name for name, box in self.form.views.items() if box.value]
+            rehearsal = Rehearsal(self.operation, len(frames.image_axes), self.form.typed, views)
+            self._stop_rehearsing = rehearsal.drop
+            rehearsal.start()
+
+
+def _with_shapes(outcome: Outcome, progress: Progress) -> Outcome:
+    warm_shapes()
+    return outcome
 
 
 def _work(work: Work, request: Request, progress: Progress) -> Outcome:

@@ -25,9 +25,12 @@ from ..._operations._model import Plot
 from .._layers import readout
 from .._layers.record import record_of
 from .._layers.stack import TEMPORARY
+from .._layers.watching import watch
 from .._napari_workarounds.opengl import guard_removals
+from .._napari_workarounds.proxies import unwrapped
 from . import docking
 from .background import Background
+from .wheel import WheelGuard
 
 USER_ERRORS = (ValueError, OSError, MemoryError)
 _WIDTH, _LABEL_WIDTH = 300, 100
@@ -59,11 +62,11 @@ class Panel(Container):
     """A dock widget that fits any dock, and stops listening to the viewer once it is closed."""
 
     becomes_tab: ClassVar[bool] = False
-    """Whether it becomes a tab of another such widget where there is no room for both."""
+    """Whether it becomes a tab of another such widget as soon as either would have to scroll."""
 
     def __init__(self, viewer: ViewerModel) -> None:
         super().__init__(labels=False)
-        self.viewer: ViewerModel = getattr(viewer, "__wrapped__", viewer)
+        self.viewer: ViewerModel = unwrapped(viewer)
         self.status = text("")
         self.canvas: Any = None
         self._links: list[tuple[Any, Callable[..., None]]] = []
@@ -78,13 +81,19 @@ class Panel(Container):
         self.scroll.setFrameShape(QFrame.Shape.NoFrame)
         self.scroll.setMinimumWidth(_WIDTH)
         self.margins = (0, 0, 0, 0)
-        self.native.layout().addWidget(self.scroll)
+        self.native.layout().addWidget(self.scroll, 1)
+        self.native.layout().setSpacing(0)
+        self._foot = QVBoxLayout()
+        self._foot.setSpacing(4)
+        self.native.layout().addLayout(self._foot)
+        self._wheel = WheelGuard(self.scroll)
         self._watcher = _Watcher(self.native)
         self._watcher.hidden.connect(self.later(self._when_hidden).start)
         self._fit = self.later(self._settle_in)
         self._docked = False
         self.native.setProperty(docking.TABS, self.becomes_tab)
         self._watcher.shown.connect(self._fit.start)
+        self._watcher.shown.connect(self._wheel.guard_all)
         self._watcher.shown.connect(self.resume)
         self._watcher.undocked.connect(self.shut)
         self.native.installEventFilter(self._watcher)
@@ -92,11 +101,22 @@ class Panel(Container):
         self.native.destroyed.connect(partial(_forget, id(self)))
         readout.show(self.viewer)
         guard_removals(self.viewer)
+        watch(self.viewer)
 
     def add(self, *widgets: Any) -> None:
         """Append magicgui's or Qt's widgets to the column."""
         for widget in widgets:
             self._column.insertWidget(self._column.count() - 1, getattr(widget, "native", widget))
+
+    def pin(self, *widgets: Any) -> None:
+        """Append widgets under the column, where they stay in sight however it is scrolled."""
+        self._foot.setContentsMargins(6, 4, 6, 4)
+        for widget in widgets:
+            self._foot.addWidget(getattr(widget, "native", widget))
+
+    def need_height(self, pixels: int) -> None:
+        """For a panel that grows and shrinks. It becomes a tab rather than have less."""
+        self.native.setProperty(docking.LEAST_HEIGHT, pixels)
 
     def listen(self, emitter: Any, callback: Callable[[], object]) -> Callable[[], None]:
         """Connect to one of napari's events, until the widget is closed or the result is called."""
