@@ -127,14 +127,16 @@ def test_smoothing_stops_at_the_given_faults_and_at_no_other():
     assert_array_equal(sos.smooth(image, faults=found), sos.smooth(image, faults=found.labels))
 
 
-@pytest.mark.parametrize("shape", [(200, 160), (24, 96, 96)])
-def test_relative_time_rises_and_is_constant_on_the_true_horizons(shape):
-    scene = faulted(shape, 21, snr_db=12, faults=2)
+@pytest.mark.parametrize(
+    ("shape", "seed", "faults"), [((200, 160), 21, 2), ((256, 256), 113, 3), ((24, 96, 96), 21, 2)]
+)
+def test_relative_time_rises_and_is_constant_on_the_true_horizons(shape, seed, faults):
+    scene = faulted(shape, seed, snr_db=12, faults=faults)
     times = sos.relative_time(scene.noisy)
     assert (np.diff(times) > 0).all()
     assert (
         rms(times - np.polynomial.Polynomial.fit(scene.age.ravel(), times.ravel(), 3)(scene.age))
-        < 0.6
+        < 0.4
     )
 
 

@@ -4,6 +4,7 @@ import pytest
 import napari_sos as sos
 from napari_sos._synthetic.gathers import velocity_of, well_scene
 from napari_sos._synthetic.strata import strata
+from napari_sos._synthetic.surveys import faulted
 from tests.scores import rms, sideways
 
 FLAT = np.tile(strata((1, 80), faults=0).clean, (41, 1))
@@ -28,6 +29,18 @@ def test_the_fault_may_cut_the_well(seed):
     scene = well_scene(seed=seed, wells=1, faults=1)
     assert strata((200, 160), seed, faults=1).faults[~np.isnan(scene.known)].any()
     assert error_ratio(scene) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("shape", "seed", "faults"), [((32, 96, 128), 201, 1), ((200, 200), 210, 3)]
+)
+def test_layers_that_a_fault_brings_in_are_not_matched_with_others(shape, seed, faults):
+    scene = faulted(shape, seed, faults=faults)
+    velocity, known = velocity_of(scene.age), np.full(shape, np.nan)
+    well = tuple(size // 8 for size in shape[:-1])
+    known[well] = velocity[well]
+    error = sos.interpolate(known, scene.noisy) - velocity
+    assert rms(error) < 0.12 * rms(sideways(known) - velocity)
 
 
 def test_slopes_alone_miss_the_throw():

@@ -22,10 +22,10 @@ from .._surfaces.survey import Survey
 from ..fault_surfaces import Faults
 from ..semblance import semblance
 from ..smoothing import smooth
-from ..tensors import SIGMA, Sigma, StructureTensors, estimate_field, structure_tensors
-from .fault_jumps import mean_trace
-from .fault_ramps import add_ramps, sharpen_ramps
+from ..tensors import SIGMA, Sigma, StructureTensors, estimate_field
+from .fault_ramps import HALF_RAMP, sharpen_ramps, with_ramps
 from .propagation import ages
+from .refining import mean_trace, refine
 
 # Empirical, and from no paper: `python -m benchmarks.gathers wells` shows what a change does.
 _HALF_WIDTH = 3
@@ -44,15 +44,12 @@ _LEAST_LIVE = 0.8
 """A trace to start from has this share of the samples of the longest."""
 _WHOLE = 0.1
 """The share of the traces that is taken to be unfaulted."""
-_ZONE = (9, 25)
-"""The traces and samples about a fault in which matching may find its throw."""
-_USUAL_THROW = 12.0
-"""Matching looks this far, or as far as the largest throw that is sure."""
 _UNLIKE = 0.4
 """The misfit to the mean trace, of traces with an RMS of 1, from which matching is not trusted.
 Synthetic scenes at 6 dB have 0.1 to 0.25, and Marmousi, Penobscot and F3 over 0.5."""
-_NARROW = 3.0
-"""The window of slopes that nothing corrects, in units of the resolution: wider blunts folds."""
+_NARROW, _BROAD = 3.0, 6.0
+"""The windows of slopes, in units of the resolution. A wide one blunts folds, which matching
+corrects; a narrow one is noisy, which leads matching astray."""
 _BENT = 2
 """Traces from a fault within which gradients are left out, as they hold a part of its throw."""
 _PERIOD_SAMPLES = 2**20
@@ -94,18 +91,22 @@ def estimate_rgt(
 
     searching, matching, following = stages(progress, 5, 14, 3)
     survey = Survey(prepare(given, "guide", mute=mute).despiked())
-    field, window = survey.field, [sigmas[axis] for axis in axes] if sigmas else None
-    known, start = Known([]), near
+    field, known, start = survey.field, Known([]), near
+
+    def orient(window: float, known: Known) -> StructureTensors:
+        windows = np.ones(len(shape))
+        windows[axes] = [sigmas[axis] for axis in axes] if sigmas else window * survey.units
+        trust = 1 - np.float32(0.99) * known.sure().mask(field.data.shape, _BENT)
+        return estimate_field(field, windows.tolist(), 1.0, None, trust)
+
     if max_throw != 0 and field.data.any():
         known = known_faults(faults, survey, searching).up_to(max_throw)
-        age, start = _by_matching(field, known, near, max_throw, window or SIGMA, matching)
+        whole = known.completed(shape[-1])
+        age, start = _by_matching(field, whole, orient(_BROAD, whole), near, matching)
         if age is not None:
             report(progress, 1.0)
             return Ages(age.reshape(shape))
-    trust = 1 - np.float32(0.99) * known.sure().mask(field.data.shape, _BENT)
-    narrow = np.ones(len(shape))
-    narrow[axes] = window or _NARROW * survey.units
-    slopes = estimate_field(field, narrow.tolist(), 1.0, None, trust).slopes
+    slopes = orient(_NARROW, known).slopes
     age = _by_slopes(slopes, known.sheets, start, following)
     again = partial(_by_slopes, slopes, known.sheets)
     return Ages(age.reshape(shape), None if max_throw == 0 else again)
@@ -119,32 +120,33 @@ def _as_cube(slopes: Floats) -> Floats:
 def _by_slopes(slopes: Floats, sheets: list[Sheet], start: int, progress: Progress) -> Floats:
     """With the throws that are sure, and no other step."""
     cube = _as_cube(slopes)
-    add_ramps(cube.reshape(slopes.shape), sheets)
-    nowhere = np.zeros(cube.shape[:-1], bool)
-    age = ages(cube, None, nowhere, divmod(start, cube.shape[1]), 1.0, 0, progress)
-    sharpen_ramps(age.reshape(slopes.shape[:-1]), sheets)
+    slopes = cube.reshape(slopes.shape)
+    cube = with_ramps(slopes, sheets).reshape(cube.shape)
+    age = ages(cube, None, divmod(start, cube.shape[1]), 1.0, progress)
+    sharpen_ramps(age.reshape(slopes.shape[:-1]), slopes, sheets)
     return age
 
 
 def _by_matching(
-    field: Field, known: Known, near: int, max_throw: float | None, sigma: Sigma, progress: Progress
+    field: Field, known: Known, tensors: StructureTensors, near: int, progress: Progress
 ) -> tuple[Floats | None, int]:
     """The age, or None if it does not make the traces alike; and the trace to start from."""
-    orienting, measuring, warping = stages(progress, 1, 3, 12)
+    measuring, warping, _ = stages(progress, 3, 4, 2)
     image = np.where(field.live_mask, field.data, np.float32(np.nan))
-    tensors = structure_tensors(image, sigma, mute=False, progress=orienting)
     evidence, period, breaks = _evidence(field, image, tensors, measuring)
-    start, slopes = _nearest_whole_trace(breaks, near), _as_cube(tensors[:].slopes)
-    cube = slopes.shape[:-1]
-    zone = (*[_ZONE[0]] * (image.ndim - 1), _ZONE[1])
-    at_fault = ndimage.maximum_filter(known.mask(image.shape, 1), zone).reshape(cube)
-    if max_throw is None:
-        sure = [np.nanmax(np.abs(each.shift)) for each in known.sure().sheets]
-        max_throw = max([_USUAL_THROW, *sure])
-    evidence = evidence.reshape(2, *cube)
-    age = ages(slopes, evidence, at_fault, divmod(start, cube[1]), period, max_throw, warping)
-    misfit = mean_trace(age, evidence, 4.0)[1]
-    return age if misfit < _UNLIKE else None, start
+    cube = _as_cube(tensors[:].slopes)
+    slopes, evidence = cube.reshape(*image.shape, -1), evidence.reshape(2, *cube.shape[:-1])
+    on_ramp = known.sure().mask(image.shape, HALF_RAMP).reshape(evidence.shape[1:])
+    start = _nearest_whole_trace(breaks, near)
+
+    ramped = with_ramps(slopes, known.sheets).reshape(cube.shape)
+    trust = evidence[1, on_ramp]
+    evidence[1, on_ramp] = 0  # the layers themselves do not follow a ramp
+    age = ages(ramped, evidence, divmod(start, cube.shape[1]), period, warping)
+    evidence[1, on_ramp] = trust
+    sharpen_ramps(age.reshape(image.shape), slopes, known.sheets)
+    refine(age, evidence, period)
+    return age if mean_trace(age, evidence, 4.0)[1] < _UNLIKE else None, start
 
 
 def _evidence(

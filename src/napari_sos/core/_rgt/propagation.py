@@ -1,9 +1,9 @@
 """A relative geologic age for every sample: the time at which its layer crosses one trace.
 
-The age spreads from that trace, one neighbour at a time. The slopes predict it. They drift, and
-they miss the throw of a fault, so each trace is then warped on to a reference: a running mean of
-the traces behind it, as a function of age. The warp is the cheapest path through a table of
-misfits, and it may jump where a fault cuts the trace.
+The age spreads from that trace, one neighbour at a time. The slopes predict it. They drift, so
+each trace is then warped on to a reference: a running mean of the traces behind it, as a function
+of age. The warp is the cheapest path through a table of misfits. Throws come in through the slopes:
+see `fault_ramps`.
 """
 
 from __future__ import annotations
@@ -11,22 +11,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from .._kernels.jit import bare_kernel, kernel
 from .._kernels.threads import run_all, split
-from .._kernels.types import Floats, Mask
+from .._kernels.types import Floats
 from .._shared.progress import Progress, report
-from .fault_jumps import snap_jumps
-from .warping import carry, mean_misfit, warp, without_jumps
+from .warping import POOR_FIT, STATES, STEPS, carry, mean_misfit, steadied, warp
 
 # Empirical, and from no paper: `python -m benchmarks.gathers wells` shows what a change does.
-_STEPS = 36
-"""Trial ages in one period of the image."""
-_POOR_FIT = 0.3
-"""A mean squared misfit, of traces whose RMS is 1."""
-_MOST_GAIN = 4.0
-"""Where traces fit their references better than `_POOR_FIT`, a misfit counts up to so much more."""
 _MEMORY = 0.99
 """The share of the reference that passes from a trace to the next."""
 _HEAD_START = 15.0
@@ -36,28 +28,25 @@ _HEAD_START = 15.0
 def ages(
     slopes: Floats,
     evidence: Floats | None,
-    at_fault: Mask,
     start: tuple[int, int],
     period: float,
-    max_throw: float,
     progress: Progress | None,
 ) -> Floats:
     """The age in a (row, column, time) image, which equals the time at the trace `start`.
 
     `slopes` has the slope along rows and columns on a last axis, or only the latter for one row.
     `evidence` stacks the image with a local RMS of 1 and the trust in it, from 0 to 1.
-    None leaves only the slopes. The age may step only `at_fault`.
+    None leaves only the slopes.
     """
     rows, columns, samples = slopes.shape[:-1]
     age = np.empty((rows, columns, samples), np.float32)
-    density = _STEPS / period
-    reach = 0 if evidence is None else math.ceil(max(min(max_throw, samples), 2) * density)
+    density = STEPS / period
     # Two fronts, each with two traces a row: sums and weights, for ages from -samples on.
-    bins = math.ceil(3 * samples * density) if reach else 0
+    bins = math.ceil(3 * samples * density) if evidence is not None else 0
     references = np.zeros((2, rows, 2, 2, bins), np.float32)
-    misfits = np.full((rows, columns), _POOR_FIT)
+    misfits = np.full((rows, columns), POOR_FIT)
     evidence = age[None] if evidence is None else evidence
-    arguments = start, slopes, evidence, at_fault, age, references, misfits, density, reach
+    arguments = start, slopes, evidence, age, references, misfits, density
 
     row, column = np.indices((rows, columns)).reshape(2, -1)
     distance = abs(row - start[0]) + abs(column - start[1])
@@ -68,11 +57,6 @@ def ages(
         fronts = [order[done + first : done + last] for first, last in split(count, 8)]
         run_all(lambda front: _advance(front, *arguments), fronts)
         done += count
-    if reach:
-        snap_jumps(age, slopes, evidence, density)
-        # A jump that only a trace or two have taken is false.
-        for size in ((1, 5, 1), (5, 1, 1))[: 1 + (rows > 1)]:
-            age = ndimage.median_filter(age, size, mode="nearest")
     report(progress, 1.0)
     return age
 
@@ -83,17 +67,15 @@ def _advance(
     start: tuple[int, int],
     slopes: Floats,
     evidence: Floats,
-    at_fault: Mask,
     age: Floats,
     references: Floats,
     misfits: np.ndarray,
     density: float,
-    reach: int,
 ) -> None:
     """Date the traces of a front, each from its one or two neighbours nearer to the start."""
-    samples = age.shape[2]
+    samples, matching = age.shape[2], references.shape[-1] > 0
     predicted, base = np.empty(samples), np.empty(samples)
-    costs = np.empty((samples, 2 * reach + 1), np.float32)
+    costs = np.empty((samples, STATES), np.float32)
     mean = np.empty((2, references.shape[-1]), np.float32)
     for index in front:
         i, j = divmod(index, age.shape[1])
@@ -112,17 +94,16 @@ def _advance(
                 misfit += misfits[pi, pj] / parents
         if not parents:
             predicted[:] = np.arange(samples)
-        elif reach:
-            without_jumps(predicted, density, base)
+        elif matching:
+            steadied(predicted, density, base)
             _means(reference, mean)
             trace, trust = evidence[0, i, j], evidence[1, i, j]
-            gain = min(max(_POOR_FIT / misfit, 1.0), _MOST_GAIN)
-            warp(trace, trust, at_fault[i, j], gain, mean, base, density, costs, predicted)
+            warp(trace, trust, misfit, mean, base, density, costs, predicted)
             own = mean_misfit(trace, trust, mean, predicted, density)
             misfits[i, j] = 0.9 * misfit + 0.1 * own
         for t in range(samples):
             age[i, j, t] = predicted[t]
-        if reach:
+        if matching:
             _remember(evidence[0, i, j], evidence[1, i, j], predicted, density, reference)
             if not parents:
                 _add(reference, _HEAD_START - 1, reference)

@@ -8,19 +8,25 @@ from __future__ import annotations
 import numpy as np
 
 from .._kernels.jit import bare_kernel, inlined, kernel
-from .._kernels.types import Floats, Mask
+from .._kernels.types import Floats
+
+# Empirical, and from no paper: `python -m benchmarks.gathers wells` shows what a change does.
+STEPS = 36
+"""Trial ages in one period of the image."""
+STATES = 19
+"""Trial ages at a sample. They span half a period, so that matching cannot skip a cycle."""
+POOR_FIT = 0.3
+"""A mean squared misfit, of traces whose RMS is 1."""
+_MOST_GAIN = 4.0
+"""Where traces fit their references better than `POOR_FIT`, a misfit counts up to so much more."""
 
 # Costs, in units of the misfit of one sample of an image with an RMS of 1 and a period of 9.
-# Empirical, and from no paper: `python -m benchmarks.gathers wells` shows what a change does.
 _STRETCH = 1.6
 """A step of stretching or squeezing."""
-_JUMP = 22.0
-"""A fault."""
 _STRAY = 0.15
-_MOST_STRAY = 0.06
-"""A sample's squared distance from the predicted age, and the most that this costs at a fault."""
-_STRAY_ELSEWHERE = 1e4
-"""The most that it costs away from faults, where the age must therefore run on without a step."""
+"""A sample's squared distance from the predicted age."""
+_TEAR = 1e3
+"""Any larger step, which a path takes only where the prediction leaves it no other."""
 _UNSEEN = 0.3
 """An age at which the reference has no value yet."""
 _WORST_MISFIT = 4.0
@@ -46,15 +52,6 @@ def carry(
         out[t] += share * (_sample(age, time) + beyond)
 
 
-@inlined
-def misfit_at(trace: Floats, t: int, age: float, reference: Floats, density: float) -> float:
-    """The cost of giving sample `t` of a trace that age."""
-    k = round((age + len(trace)) * density)
-    if 0 <= k < reference.shape[1] and reference[1, k]:
-        return min((trace[t] - reference[0, k]) ** 2, _WORST_MISFIT)
-    return _UNSEEN
-
-
 @bare_kernel
 def _blur(values: np.ndarray, length: float) -> None:
     """A two-sided exponential mean, in place."""
@@ -67,8 +64,8 @@ def _blur(values: np.ndarray, length: float) -> None:
 
 
 @kernel
-def without_jumps(age: np.ndarray, density: float, out: np.ndarray) -> None:
-    """A curve that grows as smoothly as the age does between faults."""
+def steadied(age: np.ndarray, density: float, out: np.ndarray) -> None:
+    """A curve that grows as the age does, but without its jitter."""
     rate = np.empty(len(age) - 1)
     for t in range(len(rate)):
         rate[t] = min(max(age[t + 1] - age[t], 0.4), 2.0)
@@ -86,8 +83,7 @@ def without_jumps(age: np.ndarray, density: float, out: np.ndarray) -> None:
 def warp(
     trace: Floats,
     trust: Floats,
-    at_fault: Mask,
-    gain: float,
+    usual_misfit: float,
     reference: Floats,
     base: np.ndarray,
     density: float,
@@ -97,40 +93,36 @@ def warp(
     """Correct the predicted `age` of a trace, in place, by dynamic programming.
 
     State k at time t is the age ``base[t] + (first[t] + k) / density``. From a sample to the next
-    a path keeps its distance from `base`, changes it by a step, or jumps.
+    a path keeps its distance from `base`, or changes it by a step.
     """
     samples, states = costs.shape
     first = np.empty(samples, np.intp)
     best = np.empty(samples, np.intp)
     before = np.zeros(3 * states + 2, np.float32)
-    stretch, jump = np.float32(_STRETCH), np.float32(_JUMP)
+    stretch, tear = np.float32(_STRETCH), np.float32(_TEAR)
     weight = np.float32(density / 4)
-    usual = np.mean(age - base) * density
+    gain = np.float32(max(POOR_FIT / max(usual_misfit, POOR_FIT / _MOST_GAIN), 1.0))
     for t in range(samples):
         centre = (age[t] - base[t]) * density
-        # Lean towards the rest of the trace, so that a stretch that has gone astray can come back.
-        lean = np.sign(usual - centre) * states / 3 if abs(usual - centre) > states / 3 else 0.0
-        first[t] = round(centre + lean) - states // 2
+        first[t] = round(centre) - states // 2
         row = costs[t]
         shift = 0
         if t:
             shift = min(max(first[t] - first[t - 1], -states), states)
-            before[:] = jump
+            before[:] = tear
             lowest = costs[t - 1, best[t - 1]]
             for k in range(states):
-                before[states + 1 + k] = min(costs[t - 1, k] - lowest, jump)
+                before[states + 1 + k] = min(costs[t - 1, k] - lowest, tear)
         near = before[states + shift :]
         offset = np.float32(first[t] - centre)
-        most = np.float32(_MOST_STRAY if at_fault[t] else _STRAY_ELSEWHERE)
         for k in range(states):
             stray = (offset + np.float32(k)) * np.float32(0.25)
-            row[k] = min(near[k + 1], min(near[k], near[k + 2]) + stretch) + weight * min(
-                np.float32(_STRAY) * stray * stray, most
-            )
+            row[k] = min(near[k + 1], min(near[k], near[k + 2]) + stretch)
+            row[k] += weight * np.float32(_STRAY) * stray * stray
         low = round((base[t] + samples) * density) + first[t]
         if trust[t] > 0 and 0 <= low <= reference.shape[1] - states:
             means, seen = reference[0, low:], reference[1, low:]
-            value, share = trace[t], np.float32(gain) * weight * trust[t]
+            value, share = trace[t], gain * weight * trust[t]
             for k in range(states):
                 misfit = min((value - means[k]) ** 2, np.float32(_WORST_MISFIT))
                 row[k] += share * (np.float32(_UNSEEN) + seen[k] * (misfit - np.float32(_UNSEEN)))
@@ -147,24 +139,20 @@ def warp(
 def _trace_back(
     costs: Floats, first: np.ndarray, best: np.ndarray, density: float, out: np.ndarray
 ) -> None:
-    """The cheapest path's distance from the base, with its steps smoothed between the jumps."""
+    """The cheapest path's distance from the base, with its steps smoothed."""
     samples, states = costs.shape
-    stretch, jump = np.float32(_STRETCH), np.float32(_JUMP)
-    state, end = best[-1], samples
-    for t in range(samples - 1, -1, -1):
+    state = best[-1]
+    for t in range(samples - 1, 0, -1):
         out[t] = (first[t] + state) / density
-        jumped = True
-        if t:
-            level = state + first[t] - first[t - 1]
-            state = best[t - 1]
-            cheapest = costs[t - 1, state] + jump
-            for k in range(max(level - 1, 0), min(level + 2, states)):
-                cost = costs[t - 1, k] + stretch * abs(k - level)
-                if cost < cheapest:
-                    state, cheapest, jumped = k, cost, False
-        if jumped:
-            _blur(out[t:end], 12 / density)
-            end = t
+        level = state + first[t] - first[t - 1]
+        state = best[t - 1]
+        cheapest = costs[t - 1, state] + np.float32(_TEAR)
+        for k in range(max(level - 1, 0), min(level + 2, states)):
+            cost = costs[t - 1, k] + np.float32(_STRETCH) * abs(k - level)
+            if cost < cheapest:
+                state, cheapest = k, cost
+    out[0] = (first[0] + state) / density
+    _blur(out, 12 / density)
 
 
 @bare_kernel

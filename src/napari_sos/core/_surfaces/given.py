@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from .._kernels.types import Mask
 from .._shared import checks
@@ -18,6 +19,8 @@ from .sheets import Sheet
 from .survey import Survey
 
 AUTO = "auto"
+_EDGE = 16
+"""Samples from the top and the bottom within which the search can lose a fault."""
 
 _last: dict[bytes, list[Sheet]] = {}
 """The faults of the last image, by its digest: each click of a seed would search it again."""
@@ -35,6 +38,11 @@ class Known:
         """Those parts of the sheets whose throws are more likely right than not."""
         parts = [_part(sheet, sheet.confidence > 0.5) for sheet in self.sheets]
         return Known([part for part in parts if part.on.any()])
+
+    def completed(self, samples: int) -> Known:
+        """For layers that run through the image: no fault stops just short of its top or bottom,
+        and a doubtful throw is that of the nearest sure one."""
+        return Known([_completed(sheet, samples) for sheet in self.sheets], self.painted)
 
     def up_to(self, throw: float | None) -> Known:
         """With no confidence in a larger throw."""
@@ -57,6 +65,25 @@ class Known:
 def _part(sheet: Sheet, kept: Mask) -> Sheet:
     off = np.where(kept, np.float32(0), np.float32(np.nan))
     return replace(sheet, place=sheet.place + off, shift=sheet.shift + off)
+
+
+def _completed(sheet: Sheet, samples: int) -> Sheet:
+    sure = sheet.confidence > 0.5
+    if not sure.any():
+        return sheet
+    top, bottom = sheet.corner[1], samples - sheet.corner[1] - sheet.place.shape[1]
+    pads = (0, 0), (top * (top < _EDGE), bottom * (bottom < _EDGE))
+    off = np.pad(0 * sheet.place, pads, "edge")
+    place = replace(sheet, place=np.pad(sheet.place, pads, constant_values=np.nan)).extended()
+    nearest = ndimage.distance_transform_edt(~np.pad(sure, pads), None, False, True)
+    return replace(
+        sheet,
+        corner=(sheet.corner[0], top - pads[1][0]),
+        place=place + off,
+        shift=np.pad(sheet.shift, pads)[tuple(nearest)] + off,
+        confidence=1 + off,
+        spread=np.pad(sheet.spread, pads[1], "edge"),
+    )
 
 
 def checked(faults: Any, shape: tuple[int, ...]) -> Faults | Mask | str | None:
