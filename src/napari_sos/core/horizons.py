@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from ._horizon_tracking import grow
 from ._kernels.types import Floats, Mask
@@ -20,6 +21,9 @@ from ._surfaces.walls import walls_of
 from .fault_surfaces import Faults
 
 SNAPS = (None, "peak", "trough", "nearest")
+
+_DRIFT = 5.0
+"""The sigma, in traces, of the stack whose extremum a snapped horizon follows. One trace's jitters."""
 
 
 def track_horizon(
@@ -54,8 +58,8 @@ def track_horizon(
     threshold : float
         The least correlation of a trace with the wavelet, from 0 to 1.
     snap : {None, "peak", "trough", "nearest"}
-        Move each seed to the nearest peak, trough, or either. By default the horizon passes
-        through the seeds as they are.
+        Move each seed to the nearest peak, trough, or either, and keep the horizon on that as the
+        wavelet changes. By default the horizon passes through the seeds as they are.
     max_step : float
         How far a pick may lie from where the dip behind it points, in samples.
     faults : "auto", Faults, array_like or None
@@ -135,7 +139,12 @@ def track_horizon(
     for done in grow(data, live, points, *limits, *walls, times, sure, confidence):
         report(growing, done / times.size)
     report(progress, 1.0)
-    picks = _vouched_for(times, sure).astype(np.float32).reshape(field.shape[:-1])
+    times = _vouched_for(times, sure)
+    if snap is not None:
+        moves = _drift(data, live, times, math.ceil(len(taper) / 20), snap)
+        moves[traces] = 0
+        times += moves
+    picks = times.astype(np.float32).reshape(field.shape[:-1])
     if return_confidence:
         return picks, np.where(np.isnan(picks), picks, confidence.reshape(picks.shape))
     return picks
@@ -151,16 +160,42 @@ def _vouched_for(times: np.ndarray, sure: Mask) -> np.ndarray:
     return kept
 
 
+def _drift(data: Floats, live: Mask, times: np.ndarray, reach: int, snap: str) -> np.ndarray:
+    """From each pick to the nearest extremum of the traces around, if that is within `reach`.
+
+    Matching follows the whole wavelet, and so leaves the extremum as the beds around it change.
+    """
+    picked = ~np.isnan(times)
+    rows, columns = (each[:, None] for each in np.nonzero(picked))
+    at = np.clip(times[picked][:, None] + np.arange(-reach - 1, reach + 2), 0, data.shape[2] - 1)
+    above = np.minimum(at.astype(int), data.shape[2] - 2)
+    upper, lower = ((rows, columns, above + k) for k in (0, 1))
+    whole = (live[upper] & live[lower]).all(axis=1)
+    windows = np.zeros((*times.shape, at.shape[1]), np.float32)
+    windows[picked] = whole[:, None] * (data[upper] + (at - above) * (data[lower] - data[upper]))
+    stack = ndimage.gaussian_filter(windows, (_DRIFT, _DRIFT, 0), mode="constant")[picked]
+    found = _extrema(stack, snap) - (reach + 1)
+    nearest = np.nan_to_num(np.abs(found), nan=np.inf).argmin(axis=1)
+    moves = np.zeros(times.shape)
+    moves[picked] = whole * np.nan_to_num(found[np.arange(len(found)), nearest])
+    return np.clip(moves, -times, data.shape[2] - 1 - times)
+
+
+def _extrema(values: np.ndarray, snap: str) -> np.ndarray:
+    """Along the last axis, less its ends: the fractional index of each of that kind, or NaN."""
+    rise, fall = np.diff(values[..., :-1]), -np.diff(values[..., 1:])
+    peaks, troughs = (rise > 0) & (fall >= 0), (rise < 0) & (fall <= 0)
+    wanted = {"peak": peaks, "trough": troughs, "nearest": peaks | troughs}[snap]
+    index = np.arange(1, values.shape[-1] - 1)
+    return index + (rise - fall) / np.where(wanted, 2 * (rise + fall), np.nan)
+
+
 def _snapped(trace: Floats, live: Mask, time: float, snap: str) -> float:
     """The fractional time of the nearest extremum of that kind."""
-    values = np.where(live, trace.astype(float), np.nan)
-    rise, fall = np.diff(values[:-1]), -np.diff(values[1:])
-    peaks, troughs = (rise > 0) & (fall >= 0), (rise < 0) & (fall <= 0)
-    found = np.flatnonzero({"peak": peaks, "trough": troughs, "nearest": peaks | troughs}[snap])
-    if not found.size:
+    times = _extrema(np.where(live, trace.astype(float), np.nan), snap)
+    if np.isnan(times).all():
         raise ValueError(f"the trace of a seed has no extremum to snap to with snap={snap!r}")
-    times = found + 1 + (rise - fall)[found] / (2 * (rise + fall)[found])
-    return float(times[np.argmin(np.abs(times - time))])
+    return float(times[np.nanargmin(np.abs(times - time))])
 
 
 def _one_a_trace(points: np.ndarray, ndim: int) -> np.ndarray:

@@ -29,6 +29,8 @@ _CORRIDOR = 1.75
 _TOLL = 0.6
 """What each sample of a path costs, as a share of the likelihood that makes a fault."""
 _LEAST_GAIN = 3.0
+_TURN_BACK = 5.0
+"""A path that goes this far to one side, and then as far back, has turned on to another fault."""
 _GAP_PER_LENGTH, _WIDEST_GAP = 0.75, 70
 """A gap is bridged if it is under this share of the fault on each side, and under that length."""
 
@@ -53,7 +55,8 @@ def paths(ridges: Ridges, units: np.ndarray, threshold: float) -> list[np.ndarra
                 spots = spots[np.argsort(aside + askew - points[spots, 2])]
                 spots = spots[np.isin(spots, near[askew < 1.5])]
                 own = points[spots[np.unique(points[spots, 1], return_index=True)[1]]]
-                found += _parted(own, units[1]) if len(own) else []
+                for leg in _one_way(own, units[0]) if len(own) else ():
+                    found += _parted(leg, units[1])
         if len(found) == before:
             break
         points, leans = points[free], leans[free]
@@ -126,6 +129,17 @@ def _best_paths(totals: np.ndarray) -> list[np.ndarray]:
                 break
             leg, lean = leg - 1, int(options[gain.argmax()])
     return found
+
+
+def _one_way(points: np.ndarray, unit: float) -> list[np.ndarray]:
+    """A path's points, cut where it turns to dip the other way."""
+    places = np.array([[1], [-1]]) * points[:, 0]
+    before = np.minimum.accumulate(places, axis=1)
+    after = np.minimum.accumulate(places[:, ::-1], axis=1)[:, ::-1]
+    turn = (places - np.maximum(before, after)).max(axis=0)
+    if turn.max() < _TURN_BACK * unit:
+        return [points]
+    return [p for half in np.split(points, [turn.argmax()]) for p in _one_way(half, unit)]
 
 
 def _parted(points: np.ndarray, unit: float) -> list[np.ndarray]:

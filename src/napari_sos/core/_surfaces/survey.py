@@ -22,6 +22,7 @@ from .patches import patches
 from .paths import paths
 from .sheets import Sheet, sheet_through
 from .throws import with_throws
+from .tips import between_tips, without_repeats
 
 # Empirical, and from no paper: `python -m benchmarks.fault_surfaces` shows what a change does.
 _FAINT = 0.2
@@ -74,27 +75,34 @@ class Survey:
         ridges = [above(each, _FAINT * threshold) for each in ridges]
         if min_size is None:
             min_size = _LEAST_FAULT[ndim] * self.units[-1] * self.units[:-1].min() ** (ndim - 2)
-        faults = [
-            points
-            for points in (
-                self._joined(ridges) if ndim == 3 else paths(ridges[0], self.units, threshold)
-            )
-            if len(points) >= min_size
-            and np.sum(points[:, -1] >= threshold) >= max(min_size / 4, 1)
-        ]
+        least_throw = LEAST_THROW * self.units[-1]
+
+        def clear(faults: list[np.ndarray]) -> list[np.ndarray]:
+            strong = max(min_size / 4, 1)
+            large = (points for points in faults if len(points) >= min_size)
+            return [points for points in large if np.sum(points[:, -1] >= threshold) >= strong]
+
+        if ndim == 3:
+            faults = clear(self._joined(ridges))
+        else:
+            faults = clear(paths(ridges[0], self.units, threshold))
+            trials = zip(faults, self._measured(faults, ridges, max_throw, None), strict=True)
+            parts = (between_tips(*each, least_throw, self.units[-1]) for each in trials)
+            faults = clear([part for each in parts for part in each])
         report(joining, 1.0)
-        return [
+        sheets = [
             sheet
-            for sheet in self._measured(faults, ridges, max_throw, matching)
-            if np.nanpercentile(np.abs(sheet.shift), 75) >= LEAST_THROW * self.units[-1]
+            for sheet in _largest_first(self._measured(faults, ridges, max_throw, matching))
+            if np.nanpercentile(np.abs(sheet.shift), 75) >= least_throw
         ]
+        return without_repeats(sheets, self.field.data.shape, self.units)
 
     def along(self, mask: Mask, progress: Progress | None) -> list[Sheet]:
         """The faults that run down the middle of a mask's bands."""
         if mask.ndim < 2:
             return []
         ridges = mask_ridges(mask)
-        return self._measured(self._joined(ridges), ridges, None, progress)
+        return _largest_first(self._measured(self._joined(ridges), ridges, None, progress))
 
     def _joined(self, ridges: list[Ridges]) -> list[np.ndarray]:
         least = round(_LEAST_PATCH[len(self.units)] * self.units[-1])
@@ -107,6 +115,7 @@ class Survey:
         max_throw: float | None,
         progress: Progress | None,
     ) -> list[Sheet]:
+        """In the order of `faults`, for each axis in turn."""
         if not faults:
             return []
         field, scales = self.field, self.scales
@@ -125,4 +134,8 @@ class Survey:
         for axis, stage in enumerate(matching):
             sheets += across(axis)
             report(stage, 1.0)
-        return sorted(sheets, key=lambda sheet: -np.count_nonzero(sheet.on))
+        return sheets
+
+
+def _largest_first(sheets: list[Sheet]) -> list[Sheet]:
+    return sorted(sheets, key=lambda sheet: -np.count_nonzero(sheet.on))

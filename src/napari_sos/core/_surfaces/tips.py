@@ -1,0 +1,38 @@
+"""Where a fault ends, though its ridge runs on."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage
+
+from ..resolution import NOMINAL_PERIOD
+from .sheets import Sheet
+
+# Empirical, and from no paper: `python -m benchmarks.fault_surfaces` shows what a change does.
+_PROOF = 1.0
+"""The periods, weighted by confidence, over which a throw must be gone."""
+_ALONGSIDE, _MOSTLY = 2.0, 0.8
+"""A sheet with this share of its points within so many units of larger ones only repeats them."""
+
+
+def between_tips(points: np.ndarray, sheet: Sheet, least: float, unit: float) -> list[np.ndarray]:
+    """A path in a section, cut about each stretch whose throw is under `least` or the other way.
+
+    `sheet` is the one through its `points`, and `unit` the samples that count as one.
+    """
+    shift, confidence = sheet.shift[0], sheet.confidence[0]
+    runs, _ = ndimage.label(shift * np.sign(shift @ confidence) < least)
+    gone = np.bincount(runs, confidence) > _PROOF * NOMINAL_PERIOD * unit
+    gone[0] = False
+    own = gone[runs[points[:, 1].astype(int) - sheet.corner[1]]]
+    return np.split(points, np.flatnonzero(np.diff(own)) + 1)
+
+
+def without_repeats(sheets: list[Sheet], shape: tuple[int, ...], units: np.ndarray) -> list[Sheet]:
+    """Of sheets that come largest first. Where two faults meet, scraps of ridge lie along both."""
+    taken, kept = np.zeros(shape, bool), []
+    for sheet in sheets:
+        if taken[sheet.samples(shape)[0]].mean() < _MOSTLY:
+            taken[sheet.samples(shape, _ALONGSIDE * units[sheet.axis])[0]] = True
+            kept.append(sheet)
+    return kept
