@@ -6,6 +6,8 @@ from scipy import ndimage
 import napari_sos as sos
 from napari_sos._synthetic.gathers import horizon_of, strongest_event
 from napari_sos._synthetic.surveys import faulted, migrated
+from napari_sos.core._surfaces.sheets import sheet_through
+from napari_sos.core._surfaces.tips import without_repeats
 from tests.scores import rms
 
 
@@ -45,6 +47,30 @@ def test_crossing_faults_are_parted():
     assert min(fault.size for fault in faults) > 170
 
 
+def test_a_path_that_turns_back_is_two_faults():
+    trace, time = np.mgrid[:90, :200]
+    faults = sos.find_faults(layers(time - 4 * (trace > 30 + 0.3 * np.abs(time - 100))))
+    assert_allclose(sorted(fault.dip for fault in faults), [-73.3, 73.3], atol=3)
+
+
+def test_a_fault_ends_with_its_throw_though_a_seam_runs_on():
+    trace, time = np.mgrid[:90, :240]
+    side = trace - 45.3 - 0.1 * (time - 120)
+    image = layers(time - 4 * (side > 0) * np.clip((130 - time) / 30, 0, 1))
+    image *= np.where((np.abs(side) < 1) & (time > 110), -1, 1)
+    (fault,) = sos.find_faults(image)
+    assert fault.points[-1, 1] == pytest.approx(125, abs=15)
+
+
+def test_a_scrap_along_a_larger_fault_is_no_fault():
+    def sheet(trace, times):
+        return sheet_through(np.column_stack(np.broadcast_arrays(trace, times, 1.0)), np.ones(2))
+
+    sheets = [sheet(20, np.arange(90)), sheet(21.5, np.arange(30)), sheet(26, np.arange(30))]
+    kept = without_repeats(sheets, (40, 90), np.ones(2))
+    assert [round(float(each.place.mean())) for each in kept] == [20, 26]
+
+
 @pytest.mark.parametrize("strike", [10, 45, 120])
 def test_a_plane_has_its_dip_strike_and_throw(strike):
     i, j, time = np.mgrid[:48, :48, :64]
@@ -80,10 +106,11 @@ def test_penobscot_has_one_main_fault_with_the_throw_of_horizon_b(shared):
     trace, time = faults[0].points.T
     assert_allclose(np.interp([300, 400, 500], time, trace), [362, 315, 275], atol=10)
     assert np.interp(240, time, faults[0].throw) == pytest.approx(19, abs=2)
-    picks = sos.track_horizon(
-        image, [(k, published[k]) for k in (150, 500)], snap="peak", faults=faults
-    )
-    assert np.mean(np.abs(picks - published)[~np.isnan(published)] <= 1.5) > 0.97
+    assert 560 <= time.max() < 760  # below that lies noise
+    for traces in (150, 500), (300, 450), (100, 570):
+        seeds = [(k, published[k]) for k in traces]
+        picks = sos.track_horizon(image, seeds, snap="peak", faults=faults)
+        assert np.mean(np.abs(picks - published)[~np.isnan(published)] <= 1.5) > 0.97
 
 
 @pytest.mark.parametrize("given", ["auto", "found", "mask"])

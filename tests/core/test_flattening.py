@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_sos as sos
+from napari_sos._synthetic.surveys import faulted
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -105,3 +106,14 @@ def test_bad_times(times, message):
 def test_a_shift_out_of_the_image_is_refused():
     with pytest.raises(ValueError, match="out of the image"):
         sos.along_horizon(np.ones((3, 60)), [10, 11, 12], shift=100)
+
+
+@pytest.mark.parametrize("shape", [(160, 120), (16, 64, 80)])
+def test_folded_and_faulted_layers_lie_flat_by_their_relative_time(shape):
+    scene = faulted(shape, 21, faults=1, snr_db=12)
+    times = sos.relative_time(scene.noisy)
+    traces = sos.flatten(scene.clean, times).reshape(-1, shape[-1])[:, 20:-20]
+    assert np.isfinite(traces).mean() > 0.95
+    assert np.nanmean(np.nanvar(traces, axis=0)) < 0.05 * np.nanvar(traces)
+    ages = sos.flatten(scene.age - scene.age.min(), times).reshape(-1, shape[-1])[:, 20:-20]
+    assert np.nanmedian(np.abs(ages - np.nanmedian(ages, axis=0))) < 0.15

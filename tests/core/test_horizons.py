@@ -77,12 +77,33 @@ def test_seeds_snap(snap, time):
     np.testing.assert_allclose(sos.track_horizon(image, [(1, 24)], snap=snap), time, atol=0.05)
 
 
-def test_a_field_horizon_is_the_same_from_either_end(shared):
-    image = sos.smooth(np.load(shared / "data/field/f3_faults_3d.npy")[50:80, 30:150])
-    times = sos.track_horizon(image, [(14, 66, 62)], snap="trough")
-    back = sos.track_horizon(image, [(2, 5, times[2, 5])])
-    assert right(back, times) > 0.4  # it stops at a fault that is surer from its other side
-    assert np.mean(np.abs(back - times) > 1.5) < 0.01
+@pytest.mark.parametrize(("snap", "sign"), [("peak", 1), ("trough", -1), ("nearest", -1)])
+def test_a_snapped_horizon_stays_on_its_extremum_as_a_bed_comes_near(snap, sign):
+    trace, time = np.ogrid[:120, :80]
+    beds = [(1, 30.3 + 0.05 * trace), (0.9, 42 - 0.03 * trace), (-1, 21 + 0.08 * trace)]
+
+    def image(times):
+        squares = [(height, (0.3 * (times - at)) ** 2) for height, at in beds]
+        return sum(height * (1 - 2 * a) * np.exp(-a) for height, a in squares)
+
+    near = beds[0][1] + np.arange(-2, 2, 0.01)
+    crest = near[trace[:, 0], image(near).argmax(axis=1)]
+    picks = sos.track_horizon(sign * image(time), [(5, 30)], snap=snap, faults=None)
+    np.testing.assert_allclose(picks, crest, atol=0.3)
+    unsnapped = sos.track_horizon(image(time), [(5, crest[5])], faults=None)
+    assert np.abs(unsnapped - crest).max() > 0.5
+
+
+@pytest.mark.parametrize(("found_in", "coverage"), [("raw", 0.95), ("smoothed", 0.45)])
+def test_a_field_horizon_is_the_same_from_either_end(shared, found_in, coverage):
+    """Throws are less sure in the smoothed image, so there it stops at a fault."""
+    raw = np.load(shared / "data/field/f3_faults_3d.npy")[50:80, 30:150]
+    image, faults = sos.smooth(raw), sos.find_faults(raw) if found_in == "raw" else "auto"
+    times = sos.track_horizon(image, [(14, 66, 62)], snap="trough", faults=faults)
+    back = sos.track_horizon(image, [(2, 5, times[2, 5])], faults=faults)
+    both = ~np.isnan(times + back)
+    assert both.mean() > coverage
+    assert right(back[both], times[both]) > 0.99
 
 
 @pytest.mark.parametrize(

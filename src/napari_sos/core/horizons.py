@@ -23,7 +23,7 @@ from .fault_surfaces import Faults
 SNAPS = (None, "peak", "trough", "nearest")
 
 _DRIFT = 5.0
-"""The sigma, in traces, of the stack whose extremum a snapped horizon follows. One trace's jitters."""
+"""The sigma, in traces, of the stack whose extremum a snapped horizon follows."""
 
 
 def track_horizon(
@@ -141,7 +141,7 @@ def track_horizon(
     report(progress, 1.0)
     times = _vouched_for(times, sure)
     if snap is not None:
-        moves = _drift(data, live, times, math.ceil(len(taper) / 20), snap)
+        moves = _drift(data, live, times, math.ceil(len(taper) / 30), snap)
         moves[traces] = 0
         times += moves
     picks = times.astype(np.float32).reshape(field.shape[:-1])
@@ -178,6 +178,8 @@ def _drift(data: Floats, live: Mask, times: np.ndarray, reach: int, snap: str) -
     nearest = np.nan_to_num(np.abs(found), nan=np.inf).argmin(axis=1)
     moves = np.zeros(times.shape)
     moves[picked] = whole * np.nan_to_num(found[np.arange(len(found)), nearest])
+    total, count = ndimage.gaussian_filter([moves, picked], (0, _DRIFT, _DRIFT), mode="constant")
+    moves = total / np.where(picked, count, np.nan)  # no step where the extremum dies out
     return np.clip(moves, -times, data.shape[2] - 1 - times)
 
 

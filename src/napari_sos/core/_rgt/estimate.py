@@ -120,9 +120,8 @@ def _as_cube(slopes: Floats) -> Floats:
 def _by_slopes(slopes: Floats, sheets: list[Sheet], start: int, progress: Progress) -> Floats:
     """With the throws that are sure, and no other step."""
     cube = _as_cube(slopes)
-    slopes = cube.reshape(slopes.shape)
-    cube = with_ramps(slopes, sheets).reshape(cube.shape)
-    age = ages(cube, None, divmod(start, cube.shape[1]), 1.0, progress)
+    slopes, first = cube.reshape(slopes.shape), divmod(start, cube.shape[1])
+    age = ages(with_ramps(slopes, sheets).reshape(cube.shape), None, first, 1.0, progress)
     sharpen_ramps(age.reshape(slopes.shape[:-1]), slopes, sheets)
     return age
 

@@ -29,7 +29,7 @@ class _Ramp(NamedTuple):
     """The samples near a fault, and a value for each."""
 
     axis: int
-    index: tuple[np.ndarray, ...]
+    at: tuple[np.ndarray, ...]
     beyond: np.ndarray
     """In traces."""
     step: np.ndarray
@@ -44,10 +44,10 @@ def with_ramps(slopes: Floats, sheets: Sequence[Sheet]) -> Floats:
     ramped, rate = slopes.copy(), np.ones(slopes.shape[:-1], np.float32)
     for ramp in _ramps(slopes, sheets):
         rise = ramp.step / (2 * HALF_RAMP) * np.clip(HALF_RAMP + 0.5 - np.abs(ramp.beyond), 0, 1)
-        ramped[..., ramp.axis][ramp.index] += rise
+        ramped[..., ramp.axis][ramp.at] += rise
         if slopes.shape[-1] == 2:
-            ramped[..., 1 - ramp.axis][ramp.index] -= rise * ramp.drift
-        rate[ramp.index] += rise * ramp.lean
+            ramped[..., 1 - ramp.axis][ramp.at] -= rise * ramp.drift
+        rate[ramp.at] += rise * ramp.lean
     ramped /= np.maximum(rate, _LEAST_RATE, out=rate)[..., None]
     return ramped
 
@@ -56,7 +56,7 @@ def sharpen_ramps(age: Floats, slopes: Floats, sheets: Sequence[Sheet]) -> None:
     """In place. `slopes` are those without ramps."""
     for ramp in _ramps(slopes, sheets):
         across = np.clip(ramp.beyond / HALF_RAMP, -1, 1)
-        age[ramp.index] += ramp.step * (across - np.sign(ramp.beyond)) / 2
+        age[ramp.at] += ramp.step * (across - np.sign(ramp.beyond)) / 2
 
 
 def _ramps(slopes: Floats, sheets: Sequence[Sheet]) -> Iterator[_Ramp]:

@@ -18,11 +18,15 @@ _ALONGSIDE, _MOSTLY = 2.0, 0.8
 def between_tips(points: np.ndarray, sheet: Sheet, least: float, unit: float) -> list[np.ndarray]:
     """A path in a section, cut about each stretch whose throw is under `least` or the other way.
 
-    `sheet` is the one through its `points`, and `unit` the samples that count as one.
+    Where another fault crosses, the throw is that of both: a short stretch between two long ones
+    is no tip. `sheet` is the one through `points`, and `unit` the samples that count as one.
     """
     shift, confidence = sheet.shift[0], sheet.confidence[0]
     runs, _ = ndimage.label(shift * np.sign(shift @ confidence) < least)
-    gone = np.bincount(runs, confidence) > _PROOF * NOMINAL_PERIOD * unit
+    above = np.cumsum(confidence * (runs == 0))
+    around = np.zeros(runs.max() + 1)
+    around[runs] = np.minimum(above, above[-1] - above)
+    gone = np.bincount(runs, confidence) > np.maximum(_PROOF * NOMINAL_PERIOD * unit, around / 2)
     gone[0] = False
     own = gone[runs[points[:, 1].astype(int) - sheet.corner[1]]]
     return np.split(points, np.flatnonzero(np.diff(own)) + 1)
