@@ -36,6 +36,7 @@ nav:
       - Large volumes: large-volumes.md
   - Methods:
       - Orientation: orientation.md
+      - Fibres: fibres.md
       - Smoothing: smoothing.md
       - Semblance: semblance.md
       - Faults: faults.md

@@ -1,18 +1,21 @@
-"""Quality and speed of the dip filters: ``python -m benchmarks.dips``."""
+"""Quality and speed of the dip filters: ``python -m benchmarks.dips [filling]``."""
 
+import sys
 from functools import partial
 
 import numpy as np
 
+import napari_sos as sos
 from benchmarks.yardstick import SHARED, cube, peak_cubes, seconds, yardsticks
 from napari_sos._synthetic.dips import crossing_events, rings
-from napari_sos._synthetic.strata import plane_wave
+from napari_sos._synthetic.strata import plane_wave, reflections
 from napari_sos.core._dip import solvers
 from napari_sos.core._dip.steering import normal, uniform
 from napari_sos.core._dip.wilson_burg import Factors
 from napari_sos.core.dip_filters import dip_filter, notch_filter
 from napari_sos.core.dip_operators import KINDS, dip_operator
 from napari_sos.core.tensors import structure_tensors
+from tests.scores import linearly_filled, snr
 
 FILTERS = (notch_filter, dip_filter)
 CROSSINGS = (
@@ -87,9 +90,39 @@ def speed():
         print(f"  {remove.__name__}: {time:.2f} yardsticks, {memory:.1f} cubes")
 
 
+def filling():
+    print("Dead traces, 10 draws: dB of linear interpolation and of fill_traces; the least gain")
+    trace, time = np.ogrid[:200, :200]
+    steep = time - 2 * trace - 16 * np.sin(trace / 32)
+    cases = {"slopes of 1.5 to 2.5": (lambda rng: reflections(steep, rng), 0.5)}
+    for name in "teapot_tp73.npy", "f3_faults_section.npy", "f3_faults_3d.npy":
+        if (path := SHARED / "data" / "field" / name).exists():
+            image = np.load(path)
+            image = image[:48, :96] if image.ndim == 3 else image
+            cases[name] = (lambda rng, image=image: image, 0.3)
+    for name, (make, share) in cases.items():
+        scores = []
+        for rng in map(np.random.default_rng, range(700, 710)):
+            image = make(rng)
+            live = rng.random(image.shape[:-1]) > share
+            live[..., [0, -1]] = True
+            lines = image.reshape(-1, *image.shape[-2:]), live.reshape(-1, live.shape[-1])
+            linear = np.reshape(list(map(linearly_filled, *lines)), image.shape)
+            scores.append(
+                [snr(image, linear), snr(image, sos.fill_traces(image * live[..., None]))]
+            )
+        print(
+            f"  {name}, {share:.0%} dead:",
+            np.mean(scores, 0).round(1),
+            np.diff(scores).min().round(1),
+        )
+
+
 if __name__ == "__main__":
-    basic_filters()
-    crossings()
-    layers()
-    preconditioner()
-    speed()
+    if sys.argv[1:] != ["filling"]:
+        basic_filters()
+        crossings()
+        layers()
+        preconditioner()
+        speed()
+    filling()

@@ -1,6 +1,7 @@
 """The quality figures of the pages on gathers, velocities and horizons.
 
-Run ``python -m benchmarks.gathers``, followed by any of: lags, prestack, wells, horizons, speed.
+Run ``python -m benchmarks.gathers``, followed by any of: lags, prestack, moveout, bandwidth,
+wells, horizons, speed.
 """
 
 import sys
@@ -17,8 +18,9 @@ from napari_sos._synthetic.gathers import (
     shifted_gather,
     strongest_event,
     velocity_of,
+    with_moveout,
 )
-from napari_sos._synthetic.strata import band_limit
+from napari_sos._synthetic.strata import add_noise, band_limit
 from tests.scores import rms, sideways, snr, turn
 
 FIELD = SHARED / "data" / "field"
@@ -69,6 +71,48 @@ def gathers():
             kept = np.array([rms(plane) for plane in np.moveaxis(passed, -2, 0)]) / made.gains
             changes.append(100 * (kept.max() / kept.min() - 1))
         print(f"  {shape}: {min(gains):.1f}, {max(changes):.5f}")
+
+
+def moveout():
+    print("Up to 7 samples of moveout at 20 dB: power ratio before and after; error in samples")
+    scores = []
+    for seed in range(720, 740):
+        clean, truth = with_moveout(scene((8, 300), seed, faults=0).clean[0], 48)
+        noisy = add_noise(clean, 20, np.random.default_rng(seed))
+        error = rms(sos.flatten_gather(noisy, output="shifts") - truth)
+        scores.append([sos.power_ratio(noisy), sos.power_ratio(sos.flatten_gather(noisy)), error])
+    print("  mean", np.mean(scores, 0).round(3), "least", np.min(scores, 0).round(3))
+    print("A line of 96 x 24 x 200: RMS error of picks, raw and after smooth_prestack")
+    for snr_db in 0, -6:
+        errors = []
+        for seed in range(720, 725):
+            clean, truth = with_moveout(scene((96, 200), seed, faults=1).clean, 24)
+            noisy = add_noise(clean, snr_db, np.random.default_rng(seed))
+            guides = None, sos.smooth_prestack(noisy)
+            picks = [sos.flatten_gather(noisy, guide=each, output="shifts") for each in guides]
+            errors.append([rms(each - truth) for each in picks])
+        print(f"  {snr_db} dB:", np.mean(errors, 0).round(2))
+    if FIELD.exists():
+        gather = np.asarray(sos.read(FIELD / "gom_cmp_nmo.su").data)
+        flat, trust = (sos.flatten_gather(gather, output=o) for o in ("flattened", "confidence"))
+        print("gom_cmp_nmo.su: power ratio before and after, and the median confidence")
+        for name, gate in ("primaries", slice(450, 900)), ("multiples", slice(930, None)):
+            ratios = [sos.power_ratio(each[:, gate]) for each in (gather, flat)]
+            print(
+                f"  {name}:", np.round([*ratios, np.median(trust[:, gate][flat[:, gate] != 0])], 2)
+            )
+
+
+def bandwidth():
+    print("Hz within 10 dB of the peak, and % of the power at 68 Hz: input, smoothed, balanced")
+    for name in ("npra_31_81.sgy", "teapot_tp73.npy") if FIELD.exists() else ():
+        image = np.asarray(sos.read(FIELD / name).data)
+        versions = image, sos.smooth_bands(image), sos.smooth_bands(image, balance=1)
+        hertz, powers = signal.welch(np.array(versions), 250, nperseg=64)
+        powers = powers.mean(1)
+        bands = [hertz[each > each.max() / 10][[0, -1]].round() for each in powers]
+        kept = np.array([np.interp(68, hertz, each) for each in powers])
+        print(f"  {name}:", *bands, (100 * kept / kept[0]).round())
 
 
 def model_error(made, shares, **options):
@@ -181,6 +225,7 @@ def speed():
 
 
 if __name__ == "__main__":
-    parts = {"lags": lags, "prestack": gathers, "wells": wells, "horizons": horizons}
+    parts = {"lags": lags, "prestack": gathers, "moveout": moveout, "bandwidth": bandwidth}
+    parts |= {"wells": wells, "horizons": horizons}
     for part in sys.argv[1:] or parts:
         (parts | {"speed": speed})[part]()

@@ -11,7 +11,7 @@ from napari_sos._synthetic.strata import add_noise, strata
 SMALL = {2: (24, 40), 3: (10, 12, 30), 4: (6, 7, 5, 30)}
 
 ONLY_IN = {
-    ("orientation", "attribute"): {"planarity": 3, "slope_1": 3},
+    ("orientation", "attribute"): dict.fromkeys(("planarity", "slope_1", "trend", "plunge"), 3),
     ("fault-orientation", "angle"): {"strike": 3},
     ("mh-smooth", "masks"): {9: 3, 13: 3},
     ("mh-ratio", "masks"): {9: 3, 13: 3},
@@ -42,7 +42,7 @@ def variants(operation):
         if isinstance(parameter, Choice):
             values = parameter.choices
         elif isinstance(parameter, Number):
-            values = parameter.words.values()
+            values = [each for each in parameter.words.values() if each != "file"]  # needs one
         elif isinstance(parameter, Flag) and name != "mute":
             values = (False, True)
         for value in values:

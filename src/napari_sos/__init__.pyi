@@ -3,6 +3,7 @@ from .core.bodies import select_body as select_body
 from .core.coherence import power_ratio as power_ratio
 from .core.coherence import semblance_coefficient as semblance_coefficient
 from .core.correlation import correlate as correlate
+from .core.curvature import curvature as curvature
 from .core.dip_filters import basic_dip_filter as basic_dip_filter
 from .core.dip_filters import dip_filter as dip_filter
 from .core.dip_filters import notch_filter as notch_filter
@@ -26,6 +27,8 @@ from .core.impulse_responses import smoothing_weights as smoothing_weights
 from .core.interpolation import interpolate as interpolate
 from .core.leakage import leakage as leakage
 from .core.median import median as median
+from .core.missing_traces import fill_traces as fill_traces
+from .core.moveout import flatten_gather as flatten_gather
 from .core.orientation import orientation as orientation
 from .core.prestack import smooth_prestack as smooth_prestack
 from .core.relative_time import relative_time as relative_time

@@ -34,6 +34,9 @@ contributions:
   - id: napari-sos.correlate
     title: Cross-correlation
     python_name: napari_sos.plugin._widgets.generated:correlate
+  - id: napari-sos.curvature
+    title: Curvature
+    python_name: napari_sos.plugin._widgets.generated:curvature
   - id: napari-sos.dip_filter
     title: Dip filter
     python_name: napari_sos.plugin._widgets.generated:dip_filter
@@ -49,12 +52,18 @@ contributions:
   - id: napari-sos.fault_orientation
     title: Fault orientation
     python_name: napari_sos.plugin._widgets.generated:fault_orientation
+  - id: napari-sos.fill_traces
+    title: Fill traces
+    python_name: napari_sos.plugin._widgets.generated:fill_traces
   - id: napari-sos.find_faults
     title: Find faults
     python_name: napari_sos.plugin._widgets.generated:find_faults
   - id: napari-sos.flatten
     title: Flatten
     python_name: napari_sos.plugin._widgets.generated:flatten
+  - id: napari-sos.flatten_gather
+    title: Flatten gather
+    python_name: napari_sos.plugin._widgets.generated:flatten_gather
   - id: napari-sos.leakage
     title: Leakage
     python_name: napari_sos.plugin._widgets.generated:leakage
@@ -222,6 +231,8 @@ contributions:
     display_name: Basic dip filter
   - command: napari-sos.correlate
     display_name: Cross-correlation
+  - command: napari-sos.curvature
+    display_name: Curvature
   - command: napari-sos.dip_filter
     display_name: Dip filter
   - command: napari-sos.mh_ratio
@@ -232,10 +243,14 @@ contributions:
     display_name: Fault likelihood
   - command: napari-sos.fault_orientation
     display_name: Fault orientation
+  - command: napari-sos.fill_traces
+    display_name: Fill traces
   - command: napari-sos.find_faults
     display_name: Find faults
   - command: napari-sos.flatten
     display_name: Flatten
+  - command: napari-sos.flatten_gather
+    display_name: Flatten gather
   - command: napari-sos.leakage
     display_name: Leakage
   - command: napari-sos.along_horizon
@@ -320,7 +335,9 @@ contributions:
     - command: napari-sos.basic_dip_filter
     - command: napari-sos.dip_filter
     - command: napari-sos.mh_smooth
+    - command: napari-sos.fill_traces
     - command: napari-sos.flatten
+    - command: napari-sos.flatten_gather
     - command: napari-sos.median
     - command: napari-sos.interpolate
     - command: napari-sos.notch_filter
@@ -329,6 +346,7 @@ contributions:
     - command: napari-sos.smooth_prestack
     napari/layers/measure:
     - command: napari-sos.correlate
+    - command: napari-sos.curvature
     - command: napari-sos.mh_ratio
     - command: napari-sos.fault_likelihood
     - command: napari-sos.fault_orientation

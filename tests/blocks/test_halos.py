@@ -23,7 +23,9 @@ def difference(part, whole, look):
     """Over the size of the result. NaN is a value like any other, and angles wrap."""
     scale = 1 if look is Look.OVERLAY else rms(np.nan_to_num(whole))
     error = np.nan_to_num(part) - np.nan_to_num(whole)
-    return ((error + 180) % 360 - 180 if look is Look.CYCLIC else error) / (scale or 1)
+    if half := {Look.CYCLIC: 180, Look.HUE: 90}.get(look):
+        error = (error + half) % (2 * half) - half
+    return error / (scale or 1)
 
 
 @pytest.mark.parametrize(

@@ -40,3 +40,28 @@ def test_a_half_width_acts_on_its_own_band(hertz, kept):
 def test_bad_bands_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         sos.smooth_bands(np.ones((5, 9)), **options)
+
+
+def test_balance_raises_weak_signal_and_not_noise(rng):
+    trace, time = np.ogrid[:150, :256]
+    strong, weak = (np.cos(2 * np.pi * f * (time - 0.1 * trace)) for f in (1 / 16, 3 / 16))
+    image = strong + 0.25 * weak + 0.15 * rng.standard_normal(strong.shape)
+    plain, half, full = (
+        np.abs(np.fft.rfft(np.hanning(256) * sos.smooth_bands(image, 8, balance=b))).mean(0)
+        for b in (0, 0.5, 1)
+    )
+    assert full[48] / plain[48] == pytest.approx(4, rel=0.25)
+    assert half[48] / plain[48] == pytest.approx(2, rel=0.15)
+    assert full[16] / plain[16] == pytest.approx(1, abs=0.2)
+    assert full[80:].mean() / plain[80:].mean() < 1.15
+
+
+@pytest.mark.parametrize("shape", [(1, 30), (2, 2), (30, 5), (9, 8, 40)])
+def test_balance_takes_any_image(rng, shape):
+    image = rng.standard_normal(shape)
+    image[..., 0] = 0
+    result = sos.smooth_bands(image, balance=1)
+    assert np.isfinite(result).all()
+    assert not result[..., 0].any()
+    with pytest.raises(ValueError, match="every half_width is 0"):
+        sos.smooth_bands(image, 0, balance=1)

@@ -39,6 +39,7 @@ ATTRIBUTES = {
     "slope semblance": partial(sos.semblance, kind="slope"),
     "conventional semblance": partial(sos.semblance, kind="conventional"),
     "orientation": partial(sos.orientation, attribute="linearity"),
+    "curvature": sos.curvature,
     "fault likelihood": sos.fault_likelihood,
     "fault dip": fault_dip,
     "leakage": lambda image, **options: sos.leakage(image, sos.smooth(image, 20), **options),

@@ -21,6 +21,7 @@ def model(image, **options):
 
 AMPLITUDES = {
     "align_gather": sos.align_gather,
+    "flatten_gather": sos.flatten_gather,
     "reject_traces": sos.reject_traces,
     "smooth_prestack": sos.smooth_prestack,
     "smooth_bands": sos.smooth_bands,

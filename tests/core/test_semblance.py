@@ -90,3 +90,24 @@ def test_dead_traces_do_not_lower_their_neighbours(kind):
 def test_errors_name_the_argument(arguments, message):
     with pytest.raises(ValueError, match=message):
         sos.semblance(np.ones((8, 9)), **arguments)
+
+
+@pytest.mark.parametrize("window", ["boxcar", "gaussian"])
+def test_a_sequence_has_equation_17(rng, window):
+    f, lag = rng.standard_normal(60) + 1, np.arange(-20, 21)
+    h = np.abs(lag) <= 3 if window == "boxcar" else np.exp(-(lag**2) / 8)
+    top, bottom, weight = (np.convolve(each, h, "same") for each in (f, f**2, np.ones(60)))
+    np.testing.assert_allclose(
+        sos.semblance(f, 3, window=window), top**2 / bottom / weight, 0, 1e-3
+    )
+    np.testing.assert_allclose(sos.semblance(np.r_[[2] * 9, np.nan, [2] * 9])[:9], 1, atol=1e-5)
+
+
+def test_shape_semblance_is_planar_on_layers_and_linear_on_fibres(rng):
+    i, j, t = np.indices((24, 24, 32))
+    layers, lines = np.cos(0.7 * (t - 0.3 * i)), np.cos(0.7 * (t - 0.3 * i)) * np.cos(0.73 * j)
+    for clean, like, unlike in (layers, "planar", "linear"), (lines, "linear", "planar"):
+        image = clean + 0.2 * rng.standard_normal(clean.shape)
+        found = {kind: sos.semblance(image, kind=kind) for kind in ("shape", like, unlike)}
+        near, far = (np.abs(found["shape"] - found[kind]).mean() for kind in (like, unlike))
+        assert near < far / 4

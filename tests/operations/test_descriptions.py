@@ -13,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 CUT_TO_THE_IMAGE = {
     *((name, "max_lag") for name in ("correlate", "trace-shifts", "align-gather")),
+    ("flatten-gather", "max_lag"),
     *((name, "half_width") for name in ("power-ratio", "semblance-coefficient", "track-horizon")),
     *((name, "length") for name in ("mh-smooth", "mh-ratio")),
     ("track-horizon", "max_step"),

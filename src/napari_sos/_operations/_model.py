@@ -123,7 +123,11 @@ class Look(Enum):
     VALUE = auto()
     """An image on its own scale."""
     CYCLIC = auto()
-    """An image of angles from -180 to 180 degrees."""
+    """An image of angles from -180 to 180 degrees, or between the view's `limits`."""
+    HUE = auto()
+    """The same, in hues that tint the source."""
+    COLOURS = auto()
+    """8-bit red, green and blue, on one more axis."""
     LABELS = auto()
     """An integer or boolean image."""
     VECTORS = auto()
@@ -141,6 +145,7 @@ class Look(Enum):
 
 
 IMAGE_LOOKS = frozenset(Look) - {
+    Look.COLOURS,
     Look.VECTORS,
     Look.SURFACE,
     Look.HORIZON,
@@ -170,6 +175,9 @@ class Plot:
     picture: Any = None
     extent: tuple[float, float, float, float] | None = None
     """Left, right, bottom and top of the picture."""
+    wheel: Any = None
+    """For a colour wheel: the x of each whole degree counterclockwise from the right. Hues run
+    once round over the range of x."""
 
 
 @dataclass(frozen=True)
@@ -196,6 +204,8 @@ class View:
     """Samples that it reaches beyond the operation's halo."""
     memory: float = 1
     """Peak memory while it is made, in float32 copies of the image."""
+    limits: Callable[[Arguments], tuple[int, int]] = lambda arguments: (-180, 180)
+    """Of its angles, if its look is cyclic."""
 
     def look_for(self, run: Run) -> Look:
         return self.look(run) if callable(self.look) else self.look
@@ -241,6 +251,8 @@ class Operation:
     It is for the usual `sigma` and no gaps: the estimate adds what those cost."""
     drops_axis: int | None = None
     """An axis of the image that the result has not."""
+    fills: bool = False
+    """Whether its purpose is to give data to traces that have none."""
     source: str | None = None
     """The argument that takes the image, where it is not the first."""
     prepare: Callable[[Any, Arguments], dict[str, Any]] | None = None

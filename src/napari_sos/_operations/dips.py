@@ -1,16 +1,22 @@
-"""The local dip filters, and orientation textures."""
+"""The local dip filters, filling missing traces, and orientation textures."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..core import dip_operators, textures
+from ..core._dip.pair_slopes import FAN
 from ..core._dip.solvers import check_epsilon, notch_reach
 from ..core._dip.steering import typical_dip
+from ..core._tensors.tensor_field import node_step
 from ..core.dip_filters import basic_dip_filter, dip_filter, notch_filter
 from ..core.dip_spectra import dip_spectrum
+from ..core.missing_traces import fill_traces
 from ._common import MUTE, REMOVED, SIGMA, combined_reach, orientation_reach, prepare_guide
 from ._model import Arguments, Choice, Dip, Image, Look, Number, Operation, Plot, Run, View
 
@@ -51,6 +57,19 @@ def _window(arguments: Arguments) -> int:
 def _notch_halo(arguments: Arguments, ndim: int) -> int:
     epsilon = check_epsilon(arguments["epsilon"])
     return combined_reach(notch_reach(epsilon), _window(arguments)) if epsilon else 0
+
+
+def _filling_halo(arguments: Arguments, ndim: int) -> tuple[int | None, ...]:
+    """Only a whole trace shows whether it is dead."""
+    gap = arguments["max_gap"] + 1
+    return (*[gap + max(gap, math.ceil(3 * np.max(arguments["sigma"])))] * (ndim - 1), None)
+
+
+def _filling_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
+    """Beside the images, each slope of the fan has its sums on a coarse grid."""
+    steps = map(node_step, np.broadcast_to(arguments["sigma"], len(shape)))
+    nodes = math.prod(1 / step + 2 / size for step, size in zip(steps, shape, strict=True))
+    return 9 + 3.5 * len(FAN) * nodes
 
 
 def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
@@ -115,6 +134,28 @@ OPERATIONS = (
         views=(View("residual", "Residual", Look.SIGNED), _spectrum()),
         halo=lambda arguments, ndim: round(1.5 * _window(arguments)) + 1,
         memory=lambda arguments, shape: 19 if arguments["kind"] == "laplacian" else 44,
+    ),
+    Operation(
+        name="fill-traces",
+        title="Fill traces",
+        help="Fill dead and missing traces along the layers, and leave the live ones as they are.",
+        function=fill_traces,
+        parameters=(
+            Number(
+                "max_gap",
+                "Widest gap",
+                "The most traces in a row to fill, between two live ones.",
+                unit="traces",
+                integer=True,
+                main=True,
+            ),
+            replace(SIGMA, main=True),
+            MUTE,
+        ),
+        views=(View("filled", "Filled", Look.AMPLITUDE),),
+        halo=_filling_halo,
+        memory=_filling_memory,
+        fills=True,
     ),
     _operation(
         name="orientation-texture",

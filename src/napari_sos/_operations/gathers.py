@@ -13,6 +13,7 @@ from ..core._shared.traces import batch_share, prepare_gathers
 from ..core.coherence import WINDOWS, power_ratio, semblance_coefficient
 from ..core.correlation import Correlation, correlate
 from ..core.gathers import align_gather, pairwise_correlations, reject_traces, trace_shifts
+from ..core.moveout import flatten_gather
 from ..core.prestack import mean_stack, smooth_prestack
 from ..core.resolution import Resolution, resolve
 from ._common import MUTE, REMOVED
@@ -152,6 +153,14 @@ _CORRELATION_VIEWS = (
     ),
     View("by_lag", "Coefficient at each lag", Look.PLOT, _by_lag),
 )
+
+
+def _picks(output: str) -> Callable[[Run], Any]:
+    return lambda run: flatten_gather(run.image, **{**run.arguments, "output": output})
+
+
+def _moveout_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
+    return 4 + (24 + 80 / shape[-2]) * batch_share(shape, 2)
 
 
 def _matrix(run: Run) -> Plot:
@@ -303,6 +312,48 @@ OPERATIONS = (
         halo=_whole_gathers,
         ndims=_GATHERS,
         memory=_lag_memory,
+    ),
+    Operation(
+        name="flatten-gather",
+        title="Flatten gather",
+        help="Take out residual moveout that varies with time, and leave amplitudes true.",
+        function=flatten_gather,
+        parameters=(
+            Number(
+                "sigma",
+                "Window",
+                "Along time. Larger is steadier in noise; smaller follows faster changes.",
+                minimum=1,
+                maximum=60,
+                unit="samples",
+                main=True,
+            ),
+            replace(_MAX_LAG, help="No sample is moved farther."),
+            Number(
+                "pilot",
+                "Fixed trace",
+                "The index of the trace that stays where it is, usually the nearest offset.",
+                maximum=1000,
+                integer=True,
+            ),
+            Image("guide", "Guide", "Other gathers to pick on, such as smoothed ones."),
+            MUTE,
+        ),
+        views=(
+            View("flattened", "Flattened", Look.AMPLITUDE),
+            View("shifts", "Shifts", Look.SIGNED, _picks("shifts"), shown=False, memory=30),
+            View(
+                "confidence",
+                "Confidence",
+                Look.FRACTION,
+                _picks("confidence"),
+                shown=False,
+                memory=30,
+            ),
+        ),
+        halo=_whole_gathers,
+        ndims=_GATHERS,
+        memory=_moveout_memory,
     ),
     Operation(
         name="pairwise-correlations",

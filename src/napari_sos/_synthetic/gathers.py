@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from ..core._kernels.types import Floats
 from .strata import add_noise, band_limit, strata
@@ -111,3 +112,17 @@ def strongest_event(image: np.ndarray, trace: tuple[int, ...]) -> tuple[int, ...
     """The point of the highest peak in the middle half of a trace."""
     quarter = image.shape[-1] // 4
     return (*trace, quarter + int(np.argmax(image[trace][quarter:-quarter])))
+
+
+def with_moveout(image: Floats, offsets: int, most: float = 7.0) -> tuple[Floats, np.ndarray]:
+    """Gathers of an image that dim with offset, and their moveout, whose sign changes with time.
+
+    The moveout is parabolic, in samples, and given at the times of the flat events.
+    """
+    time, offset = np.arange(image.shape[-1]), np.linspace(0, 1, offsets)[:, None]
+    moveout = most * offset**2 * np.sin(2 * np.pi * time / time.size)
+    traces = [
+        make_interp_spline(time, image, 5, axis=-1)(np.interp(time, time + each, time))
+        for each in moveout
+    ]
+    return (np.stack(traces, -2) * (1 - 0.3 * offset**2)).astype(np.float32), moveout

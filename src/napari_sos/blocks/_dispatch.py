@@ -19,6 +19,10 @@ def lazy_aware(function: T) -> T:
 
     @functools.wraps(function)
     def public(*args: Any, **kwargs: Any) -> Any:
+        if "spacing" in kwargs or "bearings" in kwargs:
+            from ._geometry import with_geometry
+
+            kwargs = with_geometry(kwargs, args[0] if args else kwargs.get("image"))
         if "xarray" in sys.modules:
             from ._labelled import is_misordered, with_time_last
 

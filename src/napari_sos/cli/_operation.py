@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -11,12 +12,14 @@ from .._operations._model import Horizon, Image, Operation, Wells
 from .._operations._well_options import well_keywords
 from ..blocks import Call, Mode, decide, run_to_disk, run_whole
 from ..blocks._call import view_named
+from ..blocks._geometry import with_geometry
 from ..blocks._lock import claiming
 from ..blocks._store import Store
 from ..blocks._to_disk import COST_OF_WRITING
 from ..core._shared.progress import Progress, report, stages
 from ..io._atomic import together
 from ..io._overrides import OVERRIDES
+from ..io._segy.write import places_left_out
 from ..io.reading import read
 from ..io.volume import Volume
 from ._horizons import holds_horizon
@@ -34,6 +37,13 @@ def run_operation(operation: Operation, options: Namespace, progress: Progress |
         raise ValueError("two outputs have the same path")
     volume = open_input(options)
     call = Call(operation, volume.data, _arguments(operation, options, volume))
+    as_traces = Path(options.output).suffix.lower() in (".sgy", ".segy", ".su")
+    if operation.fills and as_traces and (count := places_left_out(volume)):
+        warnings.warn(
+            f"{count} places have no trace in IN, and get none in a file with its headers; "
+            "a .zarr, .rsf or .npy file holds the whole grid",
+            stacklevel=1,
+        )
 
     decision = decide(call, outputs, memory=options.memory)
     if options.scheduler is None and decision.mode is Mode.WHOLE:
@@ -77,7 +87,7 @@ def _arguments(operation: Operation, options: Namespace, volume: Volume) -> dict
             from ..io.wells import read_wells
 
             arguments[name] = read_wells(arguments[name], volume, **well_keywords(vars(options)))
-    return arguments
+    return with_geometry(arguments, volume)
 
 
 def _run_whole(call: Call, paths: dict[str, str], like: Volume, progress: Progress | None) -> None:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import csv
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._operations._model import Look, Plot, Run, View
-from .._operations._suffixes import SUFFIXES
+from .._operations._model import Look, Run, View
+from .._operations._plot_table import write_plot
+from .._operations._suffixes import SUFFIXES as _TABLES
 from ..core._shared.progress import Progress
 from ..io._atomic import replacing
 from ..io.volume import Volume, without_axis
 from ..io.writing import check_output, write
 from ._gather_values import holds_gather_values, write_gather_values
+
+SUFFIXES = _TABLES | {Look.COLOURS: (".tif", ".tiff")}
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,10 @@ class Output:
         elif self._takes_values(run):
             write_gather_values(self.path, run.result, self._like)
         elif look is Look.PLOT:
-            _write_plot(self.path, made)
+            with replacing(self.path) as draft:
+                write_plot(draft, made)
+        elif look is Look.COLOURS:
+            _write_colours(self.path, made)
         elif look is Look.SURFACE:
             _write_surface(self.path, *made[:2])
         else:
@@ -76,17 +81,11 @@ class Output:
         return self.source if axis is None else without_axis(self.source, axis)
 
 
-def _write_plot(path: Path, plot: Plot) -> None:
-    """Curves as columns under their names, or else the picture's rows from the top."""
-    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
-        if plot.curves:
-            curves = [np.atleast_1d(each) for each in plot.curves.values()]
-            x = np.arange(len(curves[0])) if plot.x is None else plot.x
-            csv.writer(file, lineterminator="\n").writerow([plot.x_label, *plot.curves])
-            table = np.column_stack([x, *curves])
-        else:
-            table = plot.picture
-        np.savetxt(file, table, fmt="%.8g", delimiter=",")
+def _write_colours(path: Path, colours: np.ndarray) -> None:
+    import tifffile
+
+    with replacing(path) as draft:
+        tifffile.imwrite(draft, colours, photometric="rgb")
 
 
 def _write_surface(path: Path, vertices: np.ndarray, triangles: np.ndarray) -> None:

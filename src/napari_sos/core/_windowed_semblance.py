@@ -23,8 +23,17 @@ _PHASES = 64
 
 def conventional(field: Field, inner: float, window: str) -> tuple[Floats, Floats]:
     """The squared sum and the sum of squares of neighbouring traces at equal times."""
+    lateral = field.data.shape[:-1]
+    return _sums(field, [*(window_taps(window, inner, n) for n in lateral), np.ones(1)])
+
+
+def of_sequence(field: Field, inner: float, window: str) -> tuple[Floats, Floats]:
+    """The same sums of neighbouring samples of a sequence."""
+    return _sums(field, [window_taps(window, inner, field.data.size)])
+
+
+def _sums(field: Field, windows: list[np.ndarray]) -> tuple[Floats, Floats]:
     data = field.data
-    windows = [*(window_taps(window, inner, n) for n in data.shape[:-1]), np.ones(1)]
     numerator = average(data, windows) ** 2
     if field.live is not None:
         numerator /= np.maximum(average(field.live.astype(np.float32), windows), 1e-20)

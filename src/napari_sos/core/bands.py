@@ -15,7 +15,7 @@ from ._shared import checks
 from ._shared.field import prepare
 from ._shared.outliers import typical_value
 from ._shared.progress import Progress, report, stages
-from .resolution import Given
+from .resolution import Given, Scales, resolve_field
 from .smoothing import Smoother
 from .tensors import Sigma, StructureTensors
 
@@ -26,6 +26,7 @@ def smooth_bands(
     *,
     crossovers: float | Sequence[float] = (0.05, 0.2),
     sample_interval: float | None = None,
+    balance: float = 0,
     guide: ArrayLike | StructureTensors | None = None,
     stop_at: str | None = "semblance",
     power: float = 4,
@@ -52,6 +53,10 @@ def smooth_bands(
         default is 12.5 and 50 Hz at 4 ms.
     sample_interval : float, optional
         In milliseconds. Given this, `crossovers` are in hertz.
+    balance : float
+        From 0 to 1: how far to raise weak frequencies towards the strongest, by up to 20 dB. Each
+        is raised as far as it is now signal, and not at all if half of it is noise or its band is
+        not smoothed. The gains vary with time, have zero phase, and are the same on every trace.
     guide : array_like or StructureTensors, optional
         Another image, or its tensors, that gives the orientation.
     stop_at : {"semblance", "faults", None}
@@ -63,7 +68,8 @@ def smooth_bands(
     semblance_level : float, optional
         The semblance above which it has its full strength. By default, the median.
     resolution : Resolution, float or sequence of float, optional
-        The scale at which faults are sought, as in `smooth`. By default it is measured.
+        The scale at which faults are sought, as in `smooth`, and the noise's for `balance`. By
+        default it is measured.
     mute : bool
         Whether runs of zeros at the ends of traces are no data.
     progress : callable, optional
@@ -96,6 +102,7 @@ def smooth_bands(
     True
     """
     widths = [checks.number("half_width", each, 0, LONGEST) for each in _several(half_width)]
+    balance = checks.number("balance", balance, 0, 1)
     frequencies = crossover_frequencies(crossovers, sample_interval)
     if len(widths) == 1:
         widths *= len(frequencies) + 1
@@ -108,22 +115,40 @@ def smooth_bands(
     if field.shape[-1] == 1:
         raise ValueError(f"image has shape {field.shape}, and one sample of time has no bands")
     options: dict[str, Any] = {"guide": guide, "stop_at": stop_at, "power": power, "sigma": sigma}
-    smoother = Smoother(
-        field, semblance_level=semblance_level, resolution=resolution, mute=mute, **options
-    )
-    measuring, *solving = stages(progress, 25, *(width + 5 for width in widths))
+    if balance and not any(widths):
+        raise ValueError("balance tells signal from noise by smoothing, but every half_width is 0")
+    options["resolution"] = None if balance and stop_at != "faults" else resolution
+    smoother = Smoother(field, semblance_level=semblance_level, mute=mute, **options)
+    costs = [width + 5 for width in widths] * (2 if balance else 1)
+    measuring, *solving = stages(progress, 25, *costs)
+    steps = iter(solving)
+
+    def smooth(data: Floats) -> Floats:
+        live, result = field.live_mask, data.copy()
+        bands = _bands(data, frequencies)
+        for width, band, stage in zip(widths, bands, steps, strict=False):
+            if width:
+                band *= live
+                result += smoother.apply(band, width, field.live, stage) - band
+        return np.multiply(result, live, out=result)
+
     report(measuring, 0.0)
     result = field.data
     if any(widths):
         smoother.measure(measuring)
-        live = field.live_mask
         # Without its offset, the image has no step at a gap to ring through the bands.
         offset = np.float32(typical_value(result, field.live))
-        bands = _bands((result - offset) * live, frequencies)
-        for band, width, stage in zip(bands, widths, solving, strict=True):
-            if width:
-                band *= live
-                result += smoother.apply(band, width, field.live, stage) - band
+        result -= offset
+        result *= field.live_mask
+        if balance and result.ndim > 1:
+            from ._resolution.bandwidth import balanced
+
+            found = resolve_field(resolution, field)
+            spreads = Scales(found, field).spreads
+            result = balanced(result, smooth, spreads, float(np.median(found.period)), balance)
+        else:
+            result = smooth(result)
+        result += offset
     report(progress, 1.0)
     return field.amplitudes(result)
 

@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._kernels.types import Floats, Mask
 from ._shared import checks
-from ._shared.field import prepare
+from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress
+from ._tensors import angles
 from .tensors import Sigma, StructureTensors, estimate_field
 
-ATTRIBUTES = ("dip", "azimuth", "linearity", "planarity", "isotropy", "slope_0", "slope_1")
+OF_FIBRES = ("angle", "coherency", "trend", "plunge")
+ATTRIBUTES = (
+    *("dip", "azimuth", "linearity", "planarity", "isotropy", "slope", "slope_0", "slope_1"),
+    *OF_FIBRES,
+)
+ON_MAP = ("azimuth", "trend")
 
+_ONLY_3D = ("planarity", "slope_1", "trend", "plunge")
+_MOST_SKEW = 5
+"""Degrees by which the lateral axes may be off a right angle."""
+_FAINTEST = 0.1
+"""Of the contrast of the clearest fibres: below this is background, which gets no vectors."""
 _MOST_VECTORS = 1000
 """On one slice."""
 
@@ -23,6 +37,10 @@ def orientation(
     *,
     attribute: str = "dip",
     gradient_sigma: Sigma = 1.0,
+    spacing: Sigma | str | None = None,
+    bearings: float | Sequence[float] | str | None = None,
+    convention: str = "counterclockwise",
+    labels: ArrayLike | None = None,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Floats:
@@ -34,11 +52,27 @@ def orientation(
         2D or 3D, with time last.
     sigma : float or sequence of float
         The window in which orientation is estimated: see `structure_tensors`.
-    attribute : {"dip", "azimuth", "linearity", "planarity", "isotropy", "slope_0", "slope_1"}
-        See `StructureTensors` for their meanings. The last two are the slopes along those axes.
-        Planarity and ``"slope_1"`` need a 3D image.
+    attribute : str
+        Of layers: ``"dip"``, ``"azimuth"``, ``"linearity"``, ``"planarity"`` or ``"isotropy"``, as
+        in `StructureTensors`; ``"slope_0"`` or ``"slope_1"``, along those axes; or ``"slope"``, the
+        steepest. Of fibres: ``"angle"``, in the plane of the last two axes; ``"coherency"``, from 0
+        to 1; ``"plunge"``, in degrees out of the plane of the first two axes; or ``"trend"``, the
+        way down, in degrees from axis 0 towards axis 1. Planarity, ``"slope_1"``, trend and plunge
+        need a 3D image.
     gradient_sigma : float or sequence of float
         The Gaussian whose derivative is the gradient.
+    spacing : sequence of float or "file", optional
+        The step along each axis, which makes angles true, and gives slopes in such a unit as ms/m.
+        ``"file"`` takes those of a `Volume`. By default, angles are on the grid of samples.
+    bearings : sequence of float or "file", optional
+        Degrees clockwise from north of axes 0 and 1; one number has axis 1 to the right of axis 0.
+        Azimuth and trend are then from north too, from 0 to 360. ``"file"`` takes them, and the
+        spacing, from the map coordinates of a `Volume`.
+    convention : {"counterclockwise", "clockwise", "compass"}
+        Of ``"angle"``, with rows running down: from the horizontal and from -90 to 90, or
+        clockwise from straight up and from 0 to 180.
+    labels : array_like, optional
+        A mask or labels. The result is NaN where they are 0.
     mute : bool
         Whether runs of zeros at the ends of traces are no data.
     progress : callable, optional
@@ -61,32 +95,98 @@ def orientation(
     45
     """
     checks.choice("attribute", attribute, ATTRIBUTES)
+    checks.choice("convention", convention, angles.CONVENTIONS)
+    north = _check_bearings(bearings)
     field = prepare(image, mute=mute, squeeze=False, centre=True)
-    if attribute in ("planarity", "slope_1") and field.data.ndim != 3:
-        raise ValueError(f"attribute {attribute!r} needs a 3D image, not shape {field.shape}")
-    tensors = estimate_field(field, sigma, gradient_sigma, progress)
+    if field.data.ndim != 3 and (attribute in _ONLY_3D or (north and attribute in ON_MAP)):
+        what = f"attribute {attribute!r}" + ("" if attribute in _ONLY_3D else " from north")
+        raise ValueError(f"{what} needs a 3D image, not shape {field.shape}")
+    if labels is not None:
+        labels = real_array(labels, "labels")
+        checks.same_shape("labels", labels.shape, field.shape)
+    values = _attribute(
+        world_tensors(field, sigma, gradient_sigma, spacing, progress), attribute, convention
+    )
+    if north and attribute in ON_MAP:
+        values = angles.from_north(values, north)
+    values = field.attribute(np.ascontiguousarray(values))
+    if labels is not None:
+        values[np.nan_to_num(labels) == 0] = np.nan
+    return values
+
+
+def world_tensors(
+    field: Field,
+    sigma: Sigma,
+    gradient_sigma: Sigma,
+    spacing: Any,
+    progress: Progress | None = None,
+) -> StructureTensors:
+    """The tensors of a field whose samples are `spacing` apart, or else 1."""
+    if spacing is None:
+        return estimate_field(field, sigma, gradient_sigma, progress)
+    steps = checks.per_axis("spacing", _numbers("spacing", spacing), len(field.shape), above=True)
+    return angles.in_world(estimate_field(field, sigma, gradient_sigma, progress), steps)
+
+
+def _attribute(tensors: StructureTensors, attribute: str, convention: str) -> Floats:
+    if attribute == "angle":
+        return angles.fibre_angle(tensors, convention)
+    if attribute in OF_FIBRES:
+        return getattr(angles, attribute)(tensors)
+    if attribute == "slope":
+        return np.linalg.norm(tensors.slopes, axis=-1)
     name, _, axis = attribute.partition("_")
-    values = tensors.slopes[..., int(axis)] if axis else getattr(tensors, name)
-    return field.attribute(np.ascontiguousarray(values))
+    return tensors.slopes[..., int(axis)] if axis else getattr(tensors, name)
+
+
+def _numbers(name: str, value: Any) -> Any:
+    """The public call has put numbers in place of "file" if it could."""
+    if isinstance(value, str):
+        raise ValueError(
+            f"{name} must be numbers, or 'file' on a Volume, not {value!r} on an array"
+        )
+    return value
+
+
+def _check_bearings(bearings: Any) -> list[float] | None:
+    if bearings is None:
+        return None
+    given = np.ravel(np.array(_numbers("bearings", bearings), object))
+    values = [checks.number("bearings", each, -360, 360) for each in given]
+    if len(values) == 1:
+        return [values[0], values[0] + 90]
+    if len(values) != 2 or abs((values[1] - values[0]) % 180 - 90) > _MOST_SKEW:
+        raise ValueError(f"bearings must be of two axes at a right angle, not {values}")
+    return values
 
 
 def feature_vectors(
-    image: ArrayLike, sigma: Sigma, gradient_sigma: Sigma, mute: bool
+    image: ArrayLike,
+    sigma: Sigma,
+    gradient_sigma: Sigma,
+    mute: bool,
+    *,
+    fibres: bool = False,
+    within: Mask | None = None,
 ) -> list[Floats]:
     """Segments along the features, scaled by how clear these are, as in Hale's figure 2.
 
     A set is (count, 2, ndim) starts and extents, and a section has one. A cube has one for each
     axis, with segments in every slice of that axis: the line in which the layers cut the slice,
-    or the shadow of a fibre.
+    or the shadow of a fibre. With `fibres` all are shadows, and the background has none.
     """
     field = prepare(image, mute=mute, squeeze=False, centre=True)
     tensors = estimate_field(field, sigma, gradient_sigma)
-    return [
-        _segments(tensors, field.live, axis) for axis in (range(3) if tensors.ndim == 3 else [-1])
-    ]
+    drawn = field.live_mask if within is None else field.live_mask & within
+    if fibres:
+        contrast = angles.contrast(tensors)
+        drawn = drawn & (contrast > _FAINTEST * np.percentile(contrast, 99))
+    sliced = range(3) if tensors.ndim == 3 else [-1]
+    return [_segments(tensors, drawn, axis, fibres) for axis in sliced]
 
 
-def _segments(tensors: StructureTensors, live: Mask | None, sliced: int) -> Floats:
+def _segments(tensors: StructureTensors, drawn: Mask, sliced: int, fibres: bool) -> Floats:
     shape = tensors.shape
     area = np.prod([size for axis, size in enumerate(shape) if axis != sliced])
     spacing = max(6, int(np.sqrt(area / _MOST_VECTORS)) + 1)
@@ -102,7 +202,8 @@ def _segments(tensors: StructureTensors, live: Mask | None, sliced: int) -> Floa
     else:
         normal, planarity = np.eye(3)[sliced], tensors.planarity[grid][..., None]
         cut, fibre = np.cross(tensors.u[grid], normal), tensors.w[grid] * (1 - normal)
-        extents = np.where(planarity >= linearity, cut, fibre) * (planarity + linearity)
+        layered = (planarity >= linearity) & (not fibres)
+        extents = np.where(layered, cut, fibre) * (planarity + linearity)
     extents = 0.9 * spacing * extents
     vectors = np.stack([centres - extents / 2, extents], axis=-2).astype(np.float32)
-    return vectors.reshape(-1, 2, tensors.ndim) if live is None else vectors[live[grid]]
+    return vectors[drawn[grid]]

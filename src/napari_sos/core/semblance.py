@@ -19,7 +19,7 @@ from ._shared.field import Field, prepare
 from ._shared.progress import Progress, report, stages
 from .tensors import Sigma, StructureTensors, tensors_for
 
-KINDS = ("planar", "linear", "slope", "conventional")
+KINDS = ("planar", "linear", "shape", "slope", "conventional")
 
 
 def semblance(
@@ -42,19 +42,20 @@ def semblance(
     Parameters
     ----------
     image : array_like
-        A 2D or 3D image, time last.
+        A 2D or 3D image, time last. A 1D sequence has no layers, and so one kind of semblance.
     inner : float, optional
-        Half-width along the layers, in samples. The default is 4 in 2D and 2 in 3D.
+        Half-width along the layers, in samples. The default is 4 in 1D and 2D, and 2 in 3D.
     outer : float, optional
-        Half-width across them. The default is 16 in 2D and 8 in 3D.
-    kind : {"planar", "linear", "slope", "conventional"}
-        ``"planar"`` averages within the layers, and ``"linear"`` along channels or fibres; in 2D
-        they are the same. ``"slope"`` sums traces shifted by the local slopes, and
+        Half-width across them. The default is 16 in 2D and 8 in 3D, and 0 for a sequence.
+    kind : {"planar", "linear", "shape", "slope", "conventional"}
+        ``"planar"`` averages within the layers, and ``"linear"`` along channels or fibres.
+        ``"shape"`` lies between them, as far as the image is planar or linear at each place. In 2D
+        the three are the same. ``"slope"`` sums traces shifted by the local slopes, and
         ``"conventional"`` sums them unshifted; both then average along time.
     guide : array_like or StructureTensors, optional
         Another image, or `StructureTensors`, that gives the orientation.
     window : {"exponential", "gaussian", "boxcar"}, optional
-        ``"exponential"``, ``"gaussian"`` or ``"boxcar"``, which planar and linear semblance do not
+        ``"exponential"``, ``"gaussian"`` or ``"boxcar"``, which the first three kinds do not
         take. Their default is exponential. That of conventional semblance is a boxcar, and that of
         slope semblance is a boxcar inside and a Gaussian outside.
     sigma : float or sequence of float
@@ -72,7 +73,7 @@ def semblance(
     References
     ----------
     .. [1] Hale, D., 2009, "Structure-oriented smoothing and semblance": CWP Report 635, equations
-           21, 23 and 24, and for the slope and conventional kinds 13 and 20.
+           21 and 23 to 25; for the slope and conventional kinds 13 and 20; for a sequence 17.
 
     Examples
     --------
@@ -83,17 +84,22 @@ def semblance(
     """
     checks.choice("kind", kind, KINDS)
     checks.choice("window", window, (None, *windowed.WINDOWS))
-    oriented = kind in ("planar", "linear")
-    if oriented and window == "boxcar":
+    field = prepare(image, ndims=(1, 2, 3), mute=mute)
+    oriented, sequence = kind in KINDS[:3], len(field.shape) == 1
+    if oriented and window == "boxcar" and not sequence:
         raise ValueError(f"window='boxcar' cannot follow layers: {kind} semblance does not take it")
-    field = prepare(image, mute=mute)
-    usual = default_half_widths(field.data.ndim)
+    if sequence and guide is not None:
+        raise ValueError("guide is given, but a 1D sequence has no orientation to take from it")
+    usual = (4, 0) if sequence else default_half_widths(field.data.ndim)
     inner = usual[0] if inner is None else checks.number("inner", inner, 0, LONGEST)
     outer = usual[1] if outer is None else checks.number("outer", outer, 0, LONGEST)
     orienting, summing = stages(progress, 1, 4)
     report(orienting, 0.0)
 
-    if kind == "conventional":
+    if sequence:
+        window = window or ("exponential" if oriented else "boxcar")
+        result = _ratio_along_time(windowed.of_sequence(field, inner, window), outer, window)
+    elif kind == "conventional":
         sums = windowed.conventional(field, inner, window or "boxcar")
         result = _ratio_along_time(sums, outer, window or "boxcar")
     else:
@@ -122,10 +128,13 @@ def oriented_rows(
     gaussian: bool = False,
     progress: Progress | None = None,
 ) -> Floats:
-    """Planar or linear semblance, in the layout of `_kernels.rows`."""
+    """Planar, linear or shape semblance, in the layout of `_kernels.rows`."""
     steps = iter(stages(progress, inner + 1, inner + 1, outer + 1, outer + 1))
     cells = _cells.of_data(field.live)
-    diffusion = Diffusion(tensors, "layers" if kind == "planar" else "lines", cells)
+    along: str | Floats = "lines" if kind == "linear" else "layers"
+    if kind == "shape" and tensors.ndim == 3:
+        along = _between(tensors)
+    diffusion = Diffusion(tensors, along, cells)
 
     def average(rows: Floats, half_width: float) -> Floats:
         alpha = alpha_for(half_width)
@@ -134,12 +143,26 @@ def oriented_rows(
     denominator = _rows.pad(field.data)
     _cells.extend(denominator, field.live)
     low_pass(denominator, field.data.shape[-1], cells, 1.0)
-    del cells
+    cells = None if isinstance(along, str) else cells  # only those that are needed again are held
     numerator = _square(average(denominator, inner))
     denominator = average(_square(denominator), inner)
-    diffusion.turn()
+    if isinstance(along, str):
+        diffusion.turn()
+    else:
+        del diffusion
+        diffusion = Diffusion(tensors, np.subtract(1, along, out=along), cells)
     numerator = average(numerator, outer)
     return _ratio(numerator, average(denominator, outer))
+
+
+def _between(tensors: StructureTensors) -> Floats:
+    """Eigenvalues of D: 0 along u, 1 along w, and along v planarity's share of the two measures."""
+    part = tensors[:]  # so that the caller's tensors are not left holding these arrays
+    both = part.planarity + part.linearity
+    values = np.ones((*tensors.shape, 3), np.float32)
+    values[..., 0] = 0
+    np.divide(part.planarity, both, out=values[..., 1], where=both > 0)
+    return values.clip(0, 1, out=values)
 
 
 def _square(rows: Floats) -> Floats:

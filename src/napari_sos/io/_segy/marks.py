@@ -13,6 +13,7 @@ from .numbering import Numbering
 
 _DEAD = (2, 3)
 """The identification codes of dead and of dummy traces."""
+_LIVE = 1
 _LARGEST_WEIGHT = 64
 """A weighting factor beyond 2**64 either way is junk."""
 
@@ -41,6 +42,15 @@ def dead(records: Records, headers: np.ndarray) -> np.ndarray:
     """Which of some headers are of traces that are read as zeros."""
     marks = records.adjust
     return marks.dead(headers) if isinstance(marks, Marks) else np.zeros(len(headers), bool)
+
+
+def mark_live(
+    records: Records, source: np.ndarray, samples: np.ndarray, rows: np.ndarray, order: str
+) -> None:
+    """Mark as live in `rows` each trace that has data, though its `source` header says dead."""
+    marked = np.flatnonzero(dead(records, source))
+    filled = marked[np.nan_to_num(samples[marked]).any(axis=1)]
+    Trace.KIND.column(rows, order)[filled] = _LIVE
 
 
 def weighted(records: Records) -> bool:

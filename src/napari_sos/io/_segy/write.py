@@ -17,7 +17,7 @@ from .._samples import FLOAT32, Format, Unrepresentable, encode
 from .._slabs import batches, put
 from ..volume import DEPTH_UNITS, Volume
 from .headers import SU_UNITS, TEXT, Binary, Trace, decode_text
-from .marks import weighted
+from .marks import mark_live, weighted
 from .new_headers import NewHeaders, su_units
 from .survey import Survey
 from .text import axis_card, is_axis_card
@@ -29,6 +29,13 @@ def source_of(like: Volume) -> Survey | None:
     if not isinstance(source, Survey):
         return None
     return source if like.shape == (*source.grid.shape, source.numbering.records.samples) else None
+
+
+def places_left_out(like: Volume) -> int:
+    """The places of a grid that have no trace in its file, and so get none in one made like it."""
+    source = source_of(like)
+    index = None if source is None else source.grid.index
+    return 0 if index is None else int(np.count_nonzero(index < 0))
 
 
 def size_of(like: Volume) -> int:
@@ -62,6 +69,9 @@ def _write_anew(path: Path, data: Any, new: NewHeaders, progress: Progress | Non
         stream.write(before)
         for traces, positions, samples in _in_file(data, new.source, progress):
             rows = np.hstack([new.headers(traces, positions), encode(samples, FLOAT32, ">")])
+            if new.source:
+                numbering = new.source.numbering
+                mark_live(numbering.records, numbering.headers(traces), samples, rows, ">")
             put(stream, len(before), traces, rows)
 
 
@@ -84,6 +94,7 @@ def _write_again(
         stream.write(source.label + before.tobytes())
         for traces, _, samples in _in_file(data, source, progress):
             rows = np.hstack([source.numbering.headers(traces), encode(samples, format, old.order)])
+            mark_live(old, rows, samples, rows, old.order)
             if weighted(old):  # the samples have had their weights
                 Trace.WEIGHT.column(rows, old.order)[...] = 0
             if other_unit and not len(before):
