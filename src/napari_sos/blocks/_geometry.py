@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..io._arrays.data_arrays import is_data_array
 from ..io._positions import METRES, fitted_plane, map_unit
 from ..io.volume import Volume, map_positions
 
@@ -16,11 +15,9 @@ FILE = "file"
 
 
 def with_geometry(arguments: Mapping[str, Any], image: Any) -> dict[str, Any]:
-    """With numbers for a `spacing` or `bearings` of "file", if the image is one that has them."""
+    """With numbers for a `spacing` or `bearings` of "file", if the image is a `Volume`."""
     found = dict(arguments)
     spacing, bearings = (_is_file(found.get(name)) for name in ("spacing", "bearings"))
-    if (spacing or bearings) and is_data_array(image):
-        image = Volume.from_xarray(image)
     if not isinstance(image, Volume):
         return found
     if bearings:
