@@ -51,12 +51,13 @@ def layers_of(
 ) -> list[LayerData]:
     """The layers of a whole run, or of a preview: the part of one frame that lies in `box`."""
     layers = []
-    for view in request.views:
+    # Colours go on top: they hold the hues of the attribute, which would tint them again.
+    for view in sorted(request.views, key=lambda view: view.look is not Look.COLOURS):
         parts = {frame: each for frame in made for each in made[frame] if each.view is view}
         if not parts or (first := next(iter(parts.values()))).look is Look.PLOT:
             continue
         values = {frame: each.value for frame, each in parts.items()}
-        if first.look in IMAGE_LOOKS:
+        if first.look in IMAGE_LOOKS or first.look is Look.COLOURS:
             found = [_image(request, first, values, box)]
         else:
             found = _DRAWINGS[first.look](request, values)
@@ -100,9 +101,13 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
     attributes = source.placed(start, step) | {"metadata": {VOLUME: volume} if volume else {}}
     if shown.look is Look.LABELS:
         return source.as_shown(_as_labels(array)), attributes | {"opacity": 0.4}, "labels"
+    if shown.look is Look.COLOURS:
+        return source.as_shown(array), attributes | {"rgb": True, "metadata": {}}, "image"
     attributes |= {"rgb": shown.rgb} | _colouring(request, shown, array)
-    attributes[COLOUR_BAR] = shown.look in (Look.VALUE, Look.CYCLIC)
-    if any(view.look is Look.VECTORS for view in request.views):
+    attributes[COLOUR_BAR] = shown.look in (Look.VALUE, Look.CYCLIC, Look.HUE)
+    if shown.look is Look.HUE:
+        attributes["blending"] = "multiplicative"
+    elif any(view.look is Look.VECTORS for view in request.views):
         attributes["opacity"] = 0.5  # vectors are read against the source
     return source.as_shown(array), attributes, "image"
 
@@ -134,8 +139,10 @@ def _colouring(request: Request, shown: Shown, array: Any) -> dict[str, Any]:
             return smooth | {"contrast_limits": (0, 1), "colormap": "gray"}
         case Look.OVERLAY:
             return smooth | {"contrast_limits": (0, 1), "colormap": colours.OVERLAY}
-        case Look.CYCLIC:
-            return {"contrast_limits": (-180, 180), "colormap": colours.CYCLIC}
+        case Look.CYCLIC | Look.HUE:
+            limits = shown.view.limits(request.operation.defaults | dict(request.record.arguments))
+            cyclic = "hsv" if shown.look is Look.HUE else colours.CYCLIC
+            return {"contrast_limits": limits, "colormap": cyclic}
     if hasattr(array, "blocks"):  # computing one block is enough to choose a scale
         array = array.blocks[tuple(count // 2 for count in array.numblocks)].compute()
     signed = shown.look is Look.SIGNED

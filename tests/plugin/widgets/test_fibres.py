@@ -1,0 +1,31 @@
+"""Fibres in a real viewer."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from napari_sos._synthetic.shapes import fibres
+
+pytestmark = pytest.mark.viewer
+
+
+def test_fibres_get_hues_colours_and_a_histogram_that_saves(viewer, user, tmp_path):
+    viewer.add_image(fibres((60, 70), (-1, 1)), name="a")
+    widget = user.dock("Orientation")
+    widget.form.controls["attribute"].value = "angle"
+    widget.form.controls["convention"].value = "compass"
+    widget.form.views["colours"].value = True
+    user.press(widget.run_button, widget)
+    colours, angle = viewer.layers["a fibres in colour"], viewer.layers["a angle"]
+    assert colours.rgb
+    assert viewer.layers.index(colours) > viewer.layers.index(angle)
+    assert (angle.contrast_limits, angle.blending) == ([0, 180], "multiplicative")
+    brightest = colours.data.reshape(-1, 3)[np.argmax(viewer.layers["a"].data)]
+    assert_allclose(brightest / 255, angle.colormap.map(np.array([0.25]))[0, :3], atol=0.1)
+
+    user.will_save_as(tmp_path / "angles")
+    widget.canvas.save_buttons[0].click()
+    middles, shares = np.loadtxt(tmp_path / "angles.csv", delimiter=",", skiprows=1).T
+    assert middles @ shares / 100 == pytest.approx(45, abs=1)
+    widget.canvas.save_buttons[0].click()
+    assert "exists" in user.read_notifications()[0]
