@@ -25,7 +25,7 @@ def wavy_fibres():
     operation = catalogue()["orientation"]
     arguments = {"attribute": "angle", "sigma": 4, "mute": False}
     run = blocks.run_whole(blocks.Call(operation, image, arguments))
-    colours, plot = (view.make(run) for view in operation.views[2:])
+    colours, plot = (view.make(run) for view in operation.views[1:3])
     figure = panels(
         {"Image": (image.T, {"vmin": 0}), "In colour": (colours.T, {"vmin": 0})}, columns=3
     )
