@@ -5,8 +5,10 @@ from scipy.signal import resample_poly
 import napari_sos as sos
 from napari_sos._synthetic.strata import add_noise, band_limit, reflections, strata
 from napari_sos._synthetic.surveys import add_migration_noise, faulted, migrated
-from napari_sos.core._auto_strength import HALF_WIDTHS, noise_shares
-from napari_sos.core._diffusion.operator import alpha_for
+from napari_sos.core._auto.ladder import RUNGS, Ladder, noise_shares
+from napari_sos.core._diffusion.operator import Diffusion, alpha_for
+from napari_sos.core._kernels.rows import unpad
+from napari_sos.core.resolution import Scales, resolve
 from tests.fault_scores import near
 from tests.scores import relative_error, rms, snr
 
@@ -96,10 +98,13 @@ def test_the_shares_of_noise_are_those_that_the_filter_gives(shape, rng):
     flat = sos.StructureTensors.from_normals(
         np.broadcast_to(np.eye(len(shape))[-1], (*shape, len(shape)))
     )
-    results = [noise, *(sos.smooth(noise, w, guide=flat, stop_at=None) for w in HALF_WIDTHS)]
+    ladder = Ladder(Scales(resolve([*[1] * (len(shape) - 1), 8], noise, True)))
+    smoothed, offset = ladder.climb(Diffusion(flat), noise, None, None)
+    results = [noise, *(unpad(rows, shape, offset) for rows in smoothed)]
     inside = (slice(15, -15),) * (len(shape) - 1)  # one-sided averages leave more at the borders
     shares = [rms(detail[inside]) ** 2 / rms(noise) ** 2 for detail in np.diff(results, axis=0)]
-    expected = noise_shares((1.0,) * (len(shape) - 1), tuple(map(alpha_for, HALF_WIDTHS)))
+    alphas = tuple(alpha_for(rung.half_width) for rung in RUNGS)
+    expected = noise_shares((1.0,) * (len(shape) - 1), alphas)
     np.testing.assert_allclose(shares, expected, rtol=0.12)
 
 

@@ -143,7 +143,7 @@ def test_the_scan_is_the_best_of_slanted_gaussians(rng):
         @ (window / window.sum())
         for lean in np.linspace(-0.5, 0.5, 15)
     ]
-    found = scan.best_planes(evidence, np.arange(1), np.arange(0, 130, 3), 3, (0, 12), 0.5).score
+    found = scan.best_planes(evidence, np.arange(0, 130, 3), 3, (0, 12), (1, 0.5)).score
     np.testing.assert_allclose(
         found[0, 15:29, 50:100].T, np.max(means, axis=0)[:, ::3], atol=0.06 * evidence.std()
     )

@@ -19,7 +19,7 @@ from ._common import (
 )
 from ._model import Arguments, Choice, Flag, Look, Number, Operation, Run, View
 
-_WHOLE_ARRAYS, _EVIDENCE_ARRAYS = 12, 16
+_WHOLE_ARRAYS, _EVIDENCE_ARRAYS = 7, 21
 """Measured by ``python -m benchmarks.memory``."""
 _ANGLE_REACH = 6
 """What fitting a plane to the likelihood adds to the halo."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core._auto_strength import Ladder
+from ..core._auto.ladder import Ladder
 from ..core._diffusion.operator import DIRECTIONS
 from ..core._faults.cuts import CutTensors, steering_sigmas
 from ..core._semblance_weights import PERCENTILE
@@ -94,7 +94,6 @@ def smoothing_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
     along, stop = arguments.get("along", "layers"), _stop(arguments)
     scale = 1 if isinstance(along, str) else math.sqrt(float(np.max(along)))
     reaches: list[Any] = [orientation_reach(arguments)]
-    half_widths = arguments["half_width"]
     if stop == "semblance" and arguments.get("semblance") is None:
         reaches = [semblance_reach(arguments, ndim)]
     elif isinstance(arguments["resolution"], Resolution):
@@ -104,12 +103,20 @@ def smoothing_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
         if stop and not isinstance(arguments.get("guide"), CutTensors):
             reaches.append(fault_reach(arguments, ndim))
         if _is_auto(arguments):
-            ladder = Ladder(scales)
-            half_widths = np.array(on_axes(ladder.longest(), ndim))
-            reaches.append(on_axes(ladder.reach(), ndim))
-    reaches.append(2 * scale * half_widths + 6)
+            return _auto_reach(scales, scale, reaches, ndim)
+    reaches.append(2 * scale * arguments["half_width"] + 6)
     by_axis = zip(*(np.broadcast_to(each, ndim) for each in reaches), strict=True)
     return tuple(combined_reach(*each) for each in by_axis)
+
+
+def _auto_reach(scales: Scales, scale: float, steering: list[Any], ndim: int) -> tuple[int, ...]:
+    """The greatest of the steps' reaches. A slight change to the steering hardly shows.
+
+    The factors leave about 1% on a seam's own plane, in scenes and in F3.
+    """
+    longest = on_axes([math.ceil(1.35 * scale * each) for each in Ladder(scales).longest()], ndim)
+    shares = np.array([*[0.7] * (ndim - 1), 1])
+    return tuple(map(math.ceil, np.max([longest, *(shares * each for each in steering)], axis=0)))
 
 
 def smoothing_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
@@ -117,7 +124,7 @@ def smoothing_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
     along = arguments.get("along", "layers")
     solving = 10 if isinstance(along, str) and along != "shape" else 22
     searching = 1 + fault_memory(arguments, shape) if _stop(arguments) == "faults" else 0
-    return max(solving + 6 * _is_auto(arguments), searching)
+    return max(solving + 0.5 * _is_auto(arguments), searching)
 
 
 def _semblance(image: Any, arguments: Arguments) -> Any:
@@ -301,7 +308,7 @@ OPERATIONS = (
         ),
         views=(View("filtered", "Median", Look.AMPLITUDE), REMOVED, LEAKAGE),
         halo=_median_reach,
-        memory=12,
+        memory=11,
     ),
     Operation(
         name="leakage",

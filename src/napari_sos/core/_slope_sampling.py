@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from ._kernels.jit import inlined
 from ._kernels.types import Floats
 from ._shared.field import Field
 from .tensors import StructureTensors
 
-_STEEPEST = 4.0
+STEEPEST = 4
+"""Samples a trace. Steeper layers are aliased, and cannot be followed from trace to trace."""
 
 
 def has_layers(field: Field) -> bool:
@@ -21,9 +20,7 @@ def has_layers(field: Field) -> bool:
 
 def layer_slopes(tensors: StructureTensors) -> list[Floats]:
     """The slope along each lateral axis, no steeper than traces can follow."""
-    # A slice, so that the caller's tensors are not left holding these arrays.
-    slopes = tensors[:].slopes
-    return [np.clip(each, -_STEEPEST, _STEEPEST, order="C") for each in np.moveaxis(slopes, -1, 0)]
+    return tensors._slopes_along(range(tensors.ndim - 1), STEEPEST)
 
 
 @inlined

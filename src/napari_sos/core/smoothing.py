@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +21,11 @@ from .resolution import Given, Scales, resolve_field
 from .semblance import semblance as measure_semblance
 from .tensors import SIGMA, Sigma, StructureTensors, guide_field, tensors_for
 
+if TYPE_CHECKING:
+    from ._auto.details import Details
+
 STOPS = ("semblance", "faults", None)
 STRONGEST = 100
-
-_LEAST_BLUR = 0.01
-"""A smaller alpha changes nothing that can be seen."""
 
 
 def smooth(
@@ -133,7 +135,7 @@ def smooth(
     if width == 0 or strength == 0:
         result = field.data
     elif width is None:
-        result = smoother.measure(measuring).as_needed(strength, solving)
+        result = smoother.measure(measuring).as_needed(solving)(strength)
     elif len(field.shape) == 1:
         result = smoother.sequence(width)
     else:
@@ -198,7 +200,8 @@ class Smoother:
         guide, length = self._guide, self._field.data.shape[-1]
         source = guide_field(self._field, guide, self._mute)
         given = guide if isinstance(guide, StructureTensors) else None
-        self._cells = None
+        self._cells: Floats | None = None
+        self._cuts: Floats | None = None
         if (self._auto or self._stop_at == "faults") and source.data.ndim > 1:
             self._follow_resolution(source, given and tensors_for(source, given), progress)
         else:
@@ -213,7 +216,6 @@ class Smoother:
                 rows = _semblance_weights.given(self._semblance, source.live)
             rows = _semblance_weights.to_weights(rows, length, self._power, self._level)
             self._cells = cells.from_samples(rows, length, mean=True)
-        self._cells = cells.of_data(self._weights, self._cells)
         return self
 
     def _follow_resolution(
@@ -236,8 +238,7 @@ class Smoother:
             given = cut_at_mask(source, scales, steering, self._faults, progress, layers=layers)
         elif not isinstance(given, CutTensors):
             given = cut_at_faults(source, scales, given or self._sigma, progress, layers=layers)
-        self.tensors, cuts = given, given.cuts
-        self._cells = cells.from_array(cuts[(slice(-1),) * cuts.ndim], cuts.shape)
+        self.tensors, self._cuts = given, given.cuts
 
     def apply(
         self,
@@ -251,33 +252,48 @@ class Smoother:
 
     def diffusion(self, live: Mask | None) -> Diffusion:
         """The operator, for data that is `live`."""
-        return Diffusion(self.tensors, self._along, cells.of_data(live, self._cells))
+        return Diffusion(self.tensors, self._along, self._open_cells(live))
 
-    def as_needed(self, strength: float, progress: Progress | None = None) -> Floats:
-        """The field itself, smoothed with a strength that is chosen place by place."""
-        from ._auto_strength import Ladder, blend
+    def _open_cells(self, live: Mask | None) -> Floats | None:
+        stops, cuts = self._cells, self._cuts
+        if cuts is not None:
+            stops = cells.from_array(cuts[(slice(-1),) * cuts.ndim], cuts.shape)
+        return cells.of_data(live, cells.of_data(self._weights, stops))
+
+    def as_needed(self, progress: Progress | None = None) -> Callable[..., Floats]:
+        """The field itself, smoothed as far as each place needs, as a function of the strength.
+
+        That takes a lateral box too, and then gives only those traces.
+        """
+        from ._auto.blend import Blend
 
         data, live = self._field.data, self._field.live
         if data.ndim < 2:  # a lone trace has no neighbours
-            return data
-        ladder = Ladder(self._scales)
-        *steps, blurring, blending = stages(progress, *np.add(ladder.half_widths, 4), 8, 30)
-        cut = cells.of_data(live, self._cells)
-        diffusion = Diffusion(self.tensors, self._along, cut, ladder.weights, ladder.stretch)
-        pairs = zip(ladder.half_widths, steps, strict=True)
-        smoothed = [diffusion.smooth(data, width, step, live) for width, step in pairs]
-        del diffusion
-        alpha, weights = ladder.blur
-        if alpha > _LEAST_BLUR:
-            report(blurring, 0.0)
-            uncut = cells.of_data(live, cells.of_data(self._weights))
-            diffusion = Diffusion(self.tensors, self._along, uncut, weights)
-            for k in range(len(smoothed)):
-                smoothed[k] = diffusion.solve(smoothed[k], alpha, live=live)
-            del diffusion
+            return lambda strength, box=(): data.copy()
+        smoothing, judging = stages(progress, 4, 1)
+        details = self.details(data, live, smoothing)
+        report(judging, 0.0)
         one_way = isinstance(self._along, str) and self._along in ("lines", "normal")
-        directions = 1 if one_way else data.ndim - 1
-        return blend(data, live, smoothed, ladder, directions, strength, blending)
+        return partial(Blend(details, self._scales, 1 if one_way else data.ndim - 1), details)
+
+    def details(self, data: Floats, live: Mask | None, progress: Progress | None) -> Details:
+        """What "auto" blends, of data of the shape of ``field.data``. It is linear in the data."""
+        from ._auto.blend import CROSSOVER_SIGMA
+        from ._auto.details import Details
+        from ._auto.ladder import Ladder
+
+        ladder, steering = Ladder(self._scales), (self.tensors, self._along)
+        climbing, blurring = stages(progress, 4, 1)
+        diffusion = Diffusion(*steering, self._open_cells(live), ladder.weights, ladder.stretch)
+        smoothed, offset = ladder.climb(diffusion, data, live, climbing)
+        del diffusion
+        if (weights := ladder.blur_weights) is not None:
+            report(blurring, 0.0)
+            uncut = Diffusion(*steering, cells.of_data(live, cells.of_data(self._weights)), weights)
+            ladder.blur(uncut, smoothed, live)
+            del uncut
+        known = data if live is None else np.where(live, data, np.float32(np.nan))
+        return Details.of(known, offset, smoothed, CROSSOVER_SIGMA * self._scales.usual_stretch)
 
     def sequence(self, half_width: float) -> Floats:
         """The 1D filter, which has no use for directions."""

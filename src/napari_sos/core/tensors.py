@@ -26,7 +26,7 @@ SIGMA = 8.0
 """The usual window, in samples."""
 
 _STEEPEST = 1e6
-_SLOPES_AT_ONCE = 2**17
+_SLOPES_AT_ONCE = 2**18
 
 
 class StructureTensors:
@@ -177,21 +177,25 @@ class StructureTensors:
     def _values(self) -> Floats:
         return self._planes(eigen.VALUES)[: self._ndim]
 
-    def _slopes(self, axis: int, steepest: float) -> Floats:
-        """A new array of the slopes along one axis, made a few planes at a time."""
-        field, out = self._field, np.empty(self.shape, np.float32)
-        planes, size = out.reshape(field.shape), max(1, _SLOPES_AT_ONCE // out[0].size)
+    def _slopes_along(self, axes: Sequence[int], steepest: float) -> list[Floats]:
+        """New arrays of the slopes along these axes, made a few planes at a time."""
+        field, out = self._field, [np.empty(self.shape, np.float32) for _ in axes]
+        size = max(1, _SLOPES_AT_ONCE // out[0][0].size)
 
         def fill(start: int) -> None:
             span = range(field.shape[0])[start : start + size]
             u = replace(field, first=field.first.part(span)).eigen(eigen.U)
             u = u[..., 1 : field.length + 1]
-            part = planes[start : start + size]
-            np.divide(u[axis], np.minimum(-u[2], -1 / _STEEPEST), out=part)
-            np.clip(part, -steepest, steepest, out=part)
+            up = np.minimum(-u[2], -1 / _STEEPEST)
+            for axis, each in zip(axes, out, strict=True):
+                part = each.reshape(field.shape)[start : start + size]
+                np.clip(np.divide(u[axis], up, out=part), -steepest, steepest, out=part)
 
-        run_all(fill, range(0, len(planes), size))
+        run_all(fill, range(0, field.shape[0], size))
         return out
+
+    def _slopes(self, axis: int, steepest: float) -> Floats:
+        return self._slopes_along([axis], steepest)[0]
 
     def _planes(self, which: int) -> Floats:
         return self._field.eigen(which)[..., 1 : self._field.length + 1].reshape(3, *self.shape)

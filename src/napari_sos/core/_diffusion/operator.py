@@ -56,6 +56,11 @@ def mass_of(shape: tuple[int, ...]) -> Floats:
     return mass
 
 
+def response(stiffness: np.ndarray, gaussian: bool) -> np.ndarray:
+    """Of the exponential or the Gaussian window, at these eigenvalues of alpha L."""
+    return np.exp(-stiffness) if gaussian else 1 / (1 + stiffness)
+
+
 def series(response: Callable[[np.ndarray], np.ndarray], top: float, tolerance: float) -> Floats:
     """Chebyshev coefficients, in 1 - 2 x / top, of a response that is 1 at 0.
 
@@ -109,7 +114,9 @@ class Diffusion:
         if profile is not None and profile.min() < 1:
             between = np.r_[(profile[1:] + profile[:-1]) / 2, profile[-1]].clip(0, 1)
             power = 0.5 if any(form) else 1  # a vector's square is D
-            self._tensors[..., 1 : self._length + 1] *= (between**power).astype(np.float32)
+            factors = np.ones(self._tensors.shape[-1], np.float32)
+            factors[1 : self._length + 1] = between**power
+            run_all(lambda each: np.multiply(each, factors, out=each), self._tensors)
         if stretch is not None and stretch.max() > 1 and form == (1, -1):
             largest *= _lengthen(self._tensors, stretch)
         self._form = tuple(np.float32(x) for x in (*form, 1 / 12 if exact_dips else 0))
@@ -151,12 +158,21 @@ class Diffusion:
         Where there are gaps, give `live` here and `cells.of_data` as the cells.
         """
         alpha = alpha_for(half_width)
+        rows, offset = self.begin(x, alpha, live)
+        rows = self.window(rows, alpha, tolerance=_IMAGE_TOLERANCE, progress=progress)
+        return _rows.unpad(rows, self.shape, offset)
+
+    def begin(self, x: np.ndarray, alpha: float, live: Mask | None) -> tuple[Floats, float]:
+        """The rows of an image without its checkerboards, and the offset that they lack."""
         offset = _offset(x)
         rows = _rows.pad(x, offset)
         _cells.extend(rows, live)
         self._low_pass(rows, alpha)
-        rows = self.window(rows, alpha, tolerance=_IMAGE_TOLERANCE, progress=progress)
-        return _rows.unpad(rows, self.shape, offset)
+        return rows, offset
+
+    def drop_cells(self) -> None:
+        """Save their memory, where only `window` is still to come."""
+        self._cells = None
 
     def weights(self, x: np.ndarray, half_width: float, progress: Progress | None = None) -> Floats:
         """The transpose of `smooth`, which turns an impulse into the weights of its sample."""
@@ -182,9 +198,7 @@ class Diffusion:
         if self._length == 1:  # a single sample
             return _rows.pad(rows[..., 1])
         top = self.top or 1.0
-        terms = series(
-            lambda x: np.exp(-alpha * x) if gaussian else 1 / (1 + alpha * x), top, tolerance
-        )
+        terms = series(lambda x: response(alpha * x, gaussian), top, tolerance)
         steps = np.array([(term, 2, -4 / top) for term in terms[-2::-1]], np.float32)
         steps[-1, 1:] /= 2
         return self._recur(rows, terms[-1], steps, progress)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from .._kernels.jit import bare_kernel
 from .._kernels.types import Floats
@@ -16,6 +17,7 @@ from .._resolution.grids import Grid
 from .links import link, steadied, supported
 from .ridges import Ridges
 from .scan import Planes
+from .sections import Sections
 
 _FAINTEST = 0.4
 """Crests below this share of even odds are dropped. Their likelihood is under 0.005."""
@@ -28,32 +30,30 @@ _OUTSCORED = 0.9
 class Scanned:
     """The best planes across one lateral axis, with scores on which 1 is even odds of a fault."""
 
-    axis: int
+    sections: Sections
     planes: Planes
-    grids: tuple[Grid, Grid, Grid]
-    """From the image to the working grid: across sections, along them, and along time."""
-    sections: np.ndarray
-    """The nodes of the first grid that were scanned."""
     rows: np.ndarray
-    """Those of the last."""
+    """The nodes along time that were scanned."""
 
 
 def ridges_of(scanned: Scanned, other: Scanned | None, unbend: float) -> Ridges:
     """The faults that cross an axis, without those that cross the `other` more squarely."""
-    (score, leans, turns), (across, along, down) = scanned.planes, scanned.grids
+    (score, leans, turns), family = scanned.planes, scanned.sections
+    along = family.along
     section, row, gap = crests = _crests(score)
     before, peak, after = (score[section, row, gap + step] for step in (-1, 0, 1))
     shift = (after - before) / np.maximum(2 * (2 * peak - before - after), np.float32(1e-12))
     places, scores = gap.astype(np.float32) + shift, peak + (after - before) * shift / 4
 
-    aside, below = _owners(across, scanned.sections), _owners(down, scanned.rows)
-    steps = np.stack([turns[crests] * aside[2], leans[crests] * below[2]], axis=1)
+    aside, below = _owners(family.across, np.arange(len(score))), _owners(family.down, scanned.rows)
+    steps = np.stack([turns[crests], leans[crests] * below[2]], axis=1)
     links = link(section, row, places, steps, len(scanned.rows))
     ends = [
         index[:, None] == (0, size - 1)
         for index, size in zip(crests[:2], score.shape, strict=False)
     ]
-    places, scores = steadied(places, links, unbend), supported(scores, links, np.stack(ends, 1))
+    places = steadied(places, links, family.step, unbend)
+    scores = supported(scores, links, family.step, np.stack(ends, 1))
 
     kept = scores > _FAINTEST
     if other is not None:
@@ -67,8 +67,8 @@ def ridges_of(scanned: Scanned, other: Scanned | None, unbend: float) -> Ridges:
     inside = (place >= 0) & (place < len(along.samples) - 1)
     place, odds = place[inside], np.maximum(values[1, inside], 0) ** _ODDS_POWER
     gaps = [index[0, inside], index[1, inside]][other is None :]
-    gaps.insert(scanned.axis, place.astype(np.int32))
-    return Ridges(scanned.axis, tuple(gaps), place - np.floor(place), odds / (1 + odds))
+    gaps.insert(family.axis, place.astype(np.int32))
+    return Ridges(family.axis, tuple(gaps), place - np.floor(place), odds / (1 + odds))
 
 
 def _crests(score: Floats) -> tuple[np.ndarray, ...]:
@@ -87,12 +87,13 @@ def _crests(score: Floats) -> tuple[np.ndarray, ...]:
 def _rival(scanned: Scanned, other: Scanned, crests: tuple[np.ndarray, ...]) -> Floats:
     """The other axis's score at these crests, whose gaps are its sections and the reverse."""
     section, row, gap = crests
-    score = other.planes.score
-    place = np.interp(gap + 0.5, other.sections, np.arange(len(other.sections)))
-    low = place.astype(np.intp)
-    sides = (low, 1 - place + low), (np.minimum(low + 1, len(score) - 1), place - low)
-    gaps = [np.clip(scanned.sections[section] - k, 0, score.shape[-1] - 1) for k in (0, 1)]
-    return np.sum([share / 2 * score[at, row, each] for at, share in sides for each in gaps], 0)
+    own, its = scanned.sections, other.sections
+    places = [
+        ((own.along.nodes[0] + 0.5 + gap) / its.step - its.across.nodes[0]),
+        row,
+        own.across.nodes[section] * own.step - (its.along.nodes[0] + 0.5),
+    ]
+    return ndimage.map_coordinates(other.planes.score, places, order=1, mode="nearest")
 
 
 def _owners(grid: Grid, scanned: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:

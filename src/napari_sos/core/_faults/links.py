@@ -56,7 +56,12 @@ def _nearest(
                         links[k, direction, way], least = other, miss
 
 
-def steadied(places: Floats, links: np.ndarray, unbend: float) -> Floats:
+def _passes(passes: tuple[int, int], step: float) -> tuple[int, int]:
+    """With sections that are `step` traces apart, fewer passes reach as far."""
+    return max(round(passes[0] / step**2), 1), passes[1]
+
+
+def steadied(places: Floats, links: np.ndarray, step: float, unbend: float) -> Floats:
     """Places smoothed along the links.
 
     A plane through a curved fault lies inside the curve. Further smoothing moves a crest on in the
@@ -68,7 +73,7 @@ def steadied(places: Floats, links: np.ndarray, unbend: float) -> Floats:
             _smooth_places(values, links, direction, values := values.copy())
         return values
 
-    for direction, passes in enumerate(_PLACE_PASSES):
+    for direction, passes in enumerate(_passes(_PLACE_PASSES, step)):
         places = smoothed(places, direction, passes)
     if unbend:
         bend = np.float32(unbend) * (places - smoothed(places, 1, _BEND_PASSES))
@@ -76,12 +81,12 @@ def steadied(places: Floats, links: np.ndarray, unbend: float) -> Floats:
     return places
 
 
-def supported(scores: Floats, links: np.ndarray, at_border: np.ndarray) -> Floats:
+def supported(scores: Floats, links: np.ndarray, step: float, at_border: np.ndarray) -> Floats:
     """Scores smoothed along the links, which fades the scraps that noise leaves.
 
     `at_border` is shaped like `links`, and says where none can be expected.
     """
-    for direction, passes in enumerate(_SCORE_PASSES):
+    for direction, passes in enumerate(_passes(_SCORE_PASSES, step)):
         for _ in range(passes):
             _smooth_scores(scores, links, at_border, direction, scores := scores.copy())
     return scores

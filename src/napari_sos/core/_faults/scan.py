@@ -3,7 +3,7 @@
 A plane's Gaussian window is the product of three short slanted ones: along strike, along dip over
 a few samples, and along dip in strides. Many planes share the first two. In a flat array whose
 rows are parted by zeros, each is a weighted sum of shifted copies, which vectorises. The mean
-changes slowly along its plane, so it is taken only on every few rows and sections.
+changes slowly along its plane, so it is taken only on every few rows.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ _BATCH = 2**20
 
 
 class Planes(NamedTuple):
-    """The best plane through each gap of some rows of some sections: (section, row, gap)."""
+    """The best plane through each gap of some rows of each section: (section, row, gap)."""
 
     score: Floats
     """Its mean evidence."""
@@ -51,37 +51,36 @@ class _Windows(NamedTuple):
 
 
 def stride_for(sigma: float) -> int:
-    """The odd number of rows, or of sections, between means in a window of this sigma."""
+    """The odd number of rows between means in a window of this sigma."""
     return 2 * int(sigma / 7 + 0.35) + 1
 
 
 def best_planes(
     evidence: Floats,
-    sections: np.ndarray,
     rows: np.ndarray,
     stride: int,
     window: tuple[float, float],
-    max_lean: float,
+    limits: tuple[float, float],
     progress: Progress | None = None,
 ) -> Planes:
-    """Scan (section, gap, time) evidence at these `sections`, and at `rows` a `stride` apart.
+    """Scan (section, gap, time) evidence, at `rows` that are a `stride` apart.
 
-    `window` has the sigmas across sections and along time. Planes move by up to `max_lean` traces
-    a sample and one trace a section. Where part of a window is outside, the mean is scaled so that
-    noise gives the same spread as inside.
+    `window` has the sigmas across sections and along time, and `limits` the most traces that a
+    plane moves a section and a sample. Where part of a window is outside, the mean is scaled so
+    that noise gives the same spread as inside.
     """
     (count, traces, samples), (width, length) = evidence.shape, window
     near = np.arange(1 - stride, stride)
     far, far_weights = _gaussian(math.sqrt(length**2 - (stride**2 - 1) / 6), stride, samples)
     aside, aside_weights = _gaussian(width, 1, count)
 
-    leans = _leans(max_lean, _LEAN_STEP / length)
-    rough_leans = _leans(max_lean, _ROUGH_STEP / stride)
-    turns = np.linspace(-1, 1, 2 * min(_TURNS, count // 2) + 1) if count > 1 else np.zeros(1)
+    leans = _leans(limits[1], _LEAN_STEP / length)
+    rough_leans = _leans(limits[1], _ROUGH_STEP / stride)
+    turns = limits[0] * (np.linspace(-1, 1, 2 * _TURNS + 1) if count > 1 else np.zeros(1))
     shared = np.abs(leans[:, None] - rough_leans).argmin(axis=1)
 
     # Rows of the strike and of the far window each have their own pitch: zeros for their reach.
-    edge = aside[-1] + math.ceil(rough_leans[-1] * stride) + 2
+    edge = math.ceil(aside[-1] * turns[-1]) + math.ceil(rough_leans[-1] * stride) + 2
     span = _round_up(traces, _VECTORS)
     pitch = _round_up(span + 2 * edge, _VECTORS)
     far_pitch = span + math.ceil(leans[-1] * far[-1]) + 2
@@ -92,20 +91,20 @@ def best_planes(
         _slanted(far // stride, far_weights, leans * stride, far_pitch),
     )
     starts = (rows + stride) * pitch + edge
-    gains = _border_gain(count, width)[sections], _border_gain(samples, length)[rows, None]
-    best = np.empty((2, len(sections), len(rows), span), np.float32)
+    gains = _border_gain(count, width), _border_gain(samples, length)[rows, None]
+    best = np.empty((2, count, len(rows), span), np.float32)
 
     def scan(padded: Floats, offset: int, start: int, first: int, last: int) -> None:
         for k in range(start + first, start + last):
-            at = (sections[k] - offset) * height * pitch
+            at = (k - offset) * height * pitch
             layout = (traces, height * pitch, far_pitch, far[-1] // stride)
             _scan(padded, at, strikes, *windows, shared, starts, *layout, best[0, k], best[1, k])
             best[0, k] *= gains[0][k] * gains[1]
 
     batch = thread_count() * max(2, _BATCH // (height * pitch))
-    for start in range(0, len(sections), batch):
-        report(progress, start / len(sections))
-        some = sections[start : start + batch]
+    for start in range(0, count, batch):
+        report(progress, start / count)
+        some = range(count)[start : start + batch]
         offset, end = some[0] - aside[-1] - 1, some[-1] + aside[-1] + 2
         padded = np.zeros((end - offset, height, pitch), np.float32)
         part = padded[max(-offset, 0) : count - offset, stride:-stride, edge : edge + traces]

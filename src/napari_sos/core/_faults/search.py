@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._kernels.threads import run_all, thread_count
 from .._kernels.types import Floats
-from .._resolution.grids import Grid, decimated
+from .._resolution.grids import decimated
 from .._resolution.means import varying_mean
 from .._shared.field import Field
 from .._shared.progress import Progress, report, stages
 from .._shared.windows import with_gaps
 from ..resolution import Scales
-from ..tensors import Sigma, StructureTensors, estimate_field, field_sigmas
+from ..tensors import Sigma, StructureTensors, field_sigmas
 from .crests import Scanned, ridges_of
 from .evidence import Evidence, Weighed
-from .ridges import Ridges, as_sections
+from .ridges import Ridges
 from .scan import REACH, Planes, best_planes, stride_for
-from .sides import STEEPEST
+from .sections import Sections, tensors_of
 from .tuning import TUNINGS
 
 _LEAN_PER_SPREAD, _LEANS = 0.5, (1.0, 1.5)
@@ -91,16 +92,20 @@ class Search:
         if field.data.ndim < 2 or min(len(grid.nodes) for grid in grids) < 2:
             return []
         data = decimated(with_gaps(field), grids)
+        own = steering if isinstance(steering, StructureTensors) else None
+        sigmas = None
         if steering is not None and not isinstance(steering, StructureTensors):
             stretches = [*self.scales.zooms, self.scales.usual_stretch]
-            steering = np.divide(field_sigmas("sigma", steering, field), stretches).tolist()
-        steps = iter(stages(progress, *(1, 3, 2) * (data.ndim - 1)))
+            sigmas = np.divide(field_sigmas("sigma", steering, field), stretches).tolist()
+        orienting, *steps = stages(progress, 2, *(3, 2) * (data.ndim - 1))
+        step = TUNINGS[data.ndim].section_step
+        families = [Sections(grids, k, step) for k in range(data.ndim - 1)]
+        slopes = self._slopes(data, families, own or sigmas, orienting)
         scans = []
-        for axis in range(data.ndim - 1):
-            slopes = self._slopes(data, grids, steering, axis, next(steps))
-            weighed = self._evidence(data, slopes, grids, axis, next(steps))
-            scans.append(self._scan(weighed, slopes, grids, axis, next(steps)))
-            del weighed, slopes
+        for each in families:
+            weighed = self._evidence(data, slopes[0], each, steps.pop(0))
+            scans.append(self._scan(weighed, slopes.pop(0), each, steps.pop(0)))
+            del weighed
         others = scans[::-1] if data.ndim == 3 else [None]
         unbend = (
             TUNINGS[data.ndim].unbend * min(self.plane_length / TUNINGS[data.ndim].length, 1) ** 2
@@ -112,41 +117,25 @@ class Search:
     def _slopes(
         self,
         data: Floats,
-        grids: list[Grid],
-        steering: StructureTensors | Sigma | None,
-        axis: int,
+        families: list[Sections],
+        steering: StructureTensors | Sequence[float] | None,
         progress: Progress,
-    ) -> Floats:
-        """Along an axis, in nodes a node."""
+    ) -> list[Floats]:
         if isinstance(steering, StructureTensors):
-            slopes = decimated(
-                steering._slopes(axis, STEEPEST * self.scales.longest_stretch), grids
-            )
-            steps = np.gradient(grids[-1].samples) * self.scales.zooms[axis]
-            slopes *= grids[-1].at_nodes(steps).astype(np.float32)
-            return np.clip(slopes, -STEEPEST, STEEPEST, out=slopes)
-        if steering is None:
-            along, across, down = TUNINGS[data.ndim].slope_sigma
-            steering = [*(along if k == axis else across for k in range(data.ndim - 1)), down]
-        missing = np.isnan(data)
-        live = ~missing if missing.any() else None
-        field = Field(data if live is None else np.nan_to_num(data), live, None, 0, data.shape)
-        return estimate_field(field, steering, 1.0, progress)._slopes(axis, STEEPEST)
+            return [each.given_slopes(steering, self.scales) for each in families]
+        across, down = TUNINGS[data.ndim].slope_sigma
+        tensors = tensors_of(data, steering or [*[across] * len(families), down], progress)
+        return [each.slopes(tensors) for each in families]
 
     def _evidence(
-        self, data: Floats, slopes: Floats, grids: list[Grid], axis: int, progress: Progress
+        self, data: Floats, slopes: Floats, family: Sections, progress: Progress
     ) -> Weighed:
         """That of all sections, a few at a time so that they stay in the cache."""
-        tuning = TUNINGS[data.ndim]
-        sections, slopes = as_sections(data, axis), as_sections(slopes, axis)
+        tuning, axis = TUNINGS[data.ndim], family.axis
+        sections = family.of(data, tuning.blend)
         count, traces, samples = sections.shape
-        if tuning.blend:
-            missing = np.isnan(sections)
-            sigmas = [0.0 if k == axis else tuning.blend for k in range(2)]
-            sections = as_sections(varying_mean(data, (*sigmas, 0)), axis)
-            sections[missing] = np.nan
-        spread = grids[-1].at_nodes(self.scales.spreads[axis]) / self.scales.zooms[axis]
-        weigh = Evidence(grids[axis], grids[-1], np.maximum(spread, 1), tuning)
+        spread = family.down.at_nodes(self.scales.spreads[axis]) / self.scales.zooms[axis]
+        weigh = Evidence(family.along, family.down, np.maximum(spread, 1), tuning)
         if count == 1:
             return weigh(np.ascontiguousarray(sections), slopes)
         breaks = np.empty((count, traces - 1, samples), np.float32)
@@ -163,16 +152,15 @@ class Search:
         return Weighed(breaks, breaks[:0], None)  # a volume needs no more
 
     def _scan(
-        self, weighed: Weighed, slopes: Floats, grids: list[Grid], axis: int, progress: Progress
+        self, weighed: Weighed, slopes: Floats, family: Sections, progress: Progress
     ) -> Scanned:
-        tuning, length, lean = TUNINGS[self.ndim], self.plane_length, self.max_lean(axis)
-        across = grids[1 - axis] if self.ndim == 3 else Grid.at_samples(np.zeros(1))
+        tuning, length, lean = TUNINGS[self.ndim], self.plane_length, self.max_lean(family.axis)
         stride = stride_for(length)
-        sections, rows = across.every(stride_for(tuning.width)), grids[-1].every(stride)
+        rows = family.down.every(stride)
 
         def scan(evidence: Floats, length: float, progress: Progress | None = None) -> Planes:
-            window = (tuning.width, length)
-            planes = best_planes(evidence, sections, rows, stride, window, lean, progress)
+            window, limits = (tuning.width / family.step, length), (family.step, lean)
+            planes = best_planes(evidence, rows, stride, window, limits, progress)
             np.maximum(planes.score, 0, out=planes.score)
             return planes
 
@@ -191,9 +179,8 @@ class Search:
         if weighed.reflections is not None:
             for signed in (weighed.reflections, -weighed.reflections):
                 planes = scan(signed, length)
-                rise = planes.lean * slopes[:-1, rows].T  # 1 on a plane that lies along the layers
+                rise = planes.lean * slopes[0, :-1][:, rows].T  # 1 along the layers
                 own = shortfall * planes.score / np.float32(tuning.reflection)
                 own = np.where(rise < _ACROSS, own**_REFLECTION_POWER, 0)
                 leans, score = np.where(own > score, planes.lean, leans), np.maximum(score, own)
-        planes = Planes(score, leans, turns)
-        return Scanned(axis, planes, (across, grids[axis], grids[-1]), sections, rows)
+        return Scanned(family, Planes(score, leans, turns), rows)

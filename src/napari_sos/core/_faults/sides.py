@@ -12,19 +12,16 @@ from .._kernels.jit import inlined, kernel
 from .._kernels.simd import (
     LANES,
     Vector,
+    any_above,
     if_less,
     load,
     load_upto,
-    maximum,
     splat,
     store,
     store_upto,
-    total,
 )
 from .._kernels.types import Floats
-
-STEEPEST = 4
-"""Samples a trace."""
+from .._slope_sampling import STEEPEST
 
 _MARGIN = 2 * LANES
 
@@ -46,7 +43,7 @@ def side_means(sections: Floats, slopes: Floats, poles: Floats) -> Floats:
 def _earlier(row: Floats, at: int, shift: Vector, whole: int) -> Vector:
     """The row `shift` samples before each lane. It is quick if all are within 1 of `whole`."""
     value = _cubic(row, at - whole, splat(whole) - shift)
-    if total(maximum(abs(splat(whole) - shift) - 1, splat(0))) > 0:
+    if any_above(abs(splat(whole) - shift), 1):
         for other in range(-STEEPEST, STEEPEST + 1, 2):
             x = splat(other) - shift
             value = if_less(splat(1), abs(x), value, _cubic(row, at - other, x))

@@ -27,8 +27,8 @@ class Side(NamedTuple):
 
 
 class Tuning(NamedTuple):
-    slope_sigma: tuple[float, float, float]
-    """The window of the layers' slopes: along the section, across it, and along time."""
+    slope_sigma: tuple[float, float]
+    """The window of the layers' slopes, across traces and along time."""
     near: Side
     """Short sides part dense faults, and follow folds."""
     far: Side
@@ -47,6 +47,8 @@ class Tuning(NamedTuple):
     """Where the noise times this is as strong as the layers, there is nothing to break."""
     blend: float
     """The sigma over which neighbouring sections are averaged first."""
+    section_step: float
+    """The traces from one such section to the next."""
     length: float
     """The sigma of the trial planes along time."""
     length_growth: float
@@ -68,7 +70,7 @@ class Tuning(NamedTuple):
 
 TUNINGS = {
     2: Tuning(
-        slope_sigma=(5.4, 0.0, 16.0),
+        slope_sigma=(5.4, 16.0),
         near=Side(0.4, 0.4, 1.9, 0.0036, 1.1, 1.0),
         far=Side(3.8, 0.6, 0.85, 0.085, 4.6, 0.71),
         noisy=0.038,
@@ -78,6 +80,7 @@ TUNINGS = {
         less_noise=0.26,
         layered=0.8,
         blend=0.0,
+        section_step=1.0,
         length=9.5,
         length_growth=0.3,
         width=0.0,
@@ -88,7 +91,7 @@ TUNINGS = {
         even_odds=0.665,
     ),
     3: Tuning(
-        slope_sigma=(4.0, 4.0, 4.0),
+        slope_sigma=(4.0, 4.0),
         near=Side(0.29, 0.3, 0.74, 0.024, 2.8, 1.0),
         far=Side(2.8, 0.62, 0.78, 0.024, 5.0, 0.85),
         noisy=0.062,
@@ -98,6 +101,7 @@ TUNINGS = {
         less_noise=0.24,
         layered=0.9,
         blend=1.2,
+        section_step=3.0,
         length=12.0,
         length_growth=0.35,
         width=4.3,

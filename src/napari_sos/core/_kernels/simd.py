@@ -155,6 +155,18 @@ def total(typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def any_above(typing: Any, vector: Any, number: Any) -> Any:
+    """Whether any lane is greater than a number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above = builder.fcmp_ordered(">", values[0], _spread(context, builder, number, values[1]))
+        bits = ir.IntType(LANES)
+        return builder.icmp_unsigned("!=", builder.bitcast(above, bits), bits(0))
+
+    return types.boolean(_vector, number), emit
+
+
+@intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
     """The values from `index` on."""
 

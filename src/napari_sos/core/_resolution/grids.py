@@ -7,7 +7,7 @@ that it was cut from, and so does a mirrored image.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,10 +17,13 @@ from .._kernels.jit import bare_kernel
 from .._kernels.simd import LANES, load_upto, splat, store_upto
 from .._kernels.threads import in_parallel
 from .._kernels.types import Floats
+from .._shared.windows import over_known
 
 Taps = tuple[np.ndarray, Floats]
 """For each output the index of its first input, and the weights of the inputs from there on."""
 
+_REACH = 3.0
+"""Where Gaussians end, in sigmas."""
 _LEAST_LIVE = 0.6
 """A node whose samples have less data than this is a gap."""
 
@@ -77,9 +80,15 @@ class Grid:
         """From samples to nodes, keeping more of the band than `average` does."""
         return array if self.is_native else _apply(array, self._cubics, axis)
 
+    def gaussian(self, array: Floats, axis: int, sigma: float) -> Floats:
+        """From samples to nodes, in a Gaussian of `sigma` nodes."""
+        first, distance = _neighbours(self.samples, self.nodes, _REACH * sigma)
+        bell = np.exp(-0.5 * (distance / sigma) ** 2) - math.exp(-0.5 * _REACH**2)
+        return _apply(array, (first, _normalised(np.maximum(bell, 0))), axis)
+
     def interpolate(self, array: Floats, axis: int) -> Floats:
         """From nodes to samples, linearly."""
-        return array if self.is_native else _apply(array, self._lines, axis)
+        return array if self.is_native else _apply(array, self.lines, axis)
 
     def at_nodes(self, profile: np.ndarray) -> np.ndarray:
         """A smooth function of the samples, read at the nodes."""
@@ -98,7 +107,8 @@ class Grid:
         return first, _normalised(np.where(x < 1, near, far * (x < 2)))
 
     @cached_property
-    def _lines(self) -> Taps:
+    def lines(self) -> Taps:
+        """The taps of `interpolate`."""
         first, distance = _neighbours(self.nodes, self.samples, 1)
         return first, _normalised(np.maximum(1 - distance, 0))
 
@@ -112,16 +122,6 @@ def decimated(data: Floats, grids: Sequence[Grid]) -> Floats:
         return array
 
     return data if all(grid.is_native for grid in grids) else over_known(down, data, _LEAST_LIVE)
-
-
-def over_known(mean: Callable[[Floats], Floats], values: Floats, least: float = 1e-6) -> Floats:
-    """A linear `mean` of what is not NaN, and NaN where that has under `least` of its weight."""
-    missing = np.isnan(values)
-    if not missing.any():
-        return mean(values)
-    share = mean(np.logical_not(missing).astype(np.float32))
-    share[share < least] = np.nan
-    return np.divide(mean(np.where(missing, np.float32(0), values)), share, out=share)
 
 
 def _neighbours(sources: np.ndarray, targets: np.ndarray, reach: float) -> tuple[np.ndarray, ...]:

@@ -3,21 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.jit import bare_kernel, kernel
-from .._kernels.simd import LANES, load, load_upto, splat, store_upto
+from .._kernels.jit import bare_kernel, inlined, kernel
+from .._kernels.simd import LANES, Vector, load, load_upto, splat, store, store_upto
 from .._kernels.threads import in_parallel
 from .._kernels.types import Floats, Mask
 from .field import Field
 
+_STRIP = 2048
+
 
 def gaussian(array: Floats, sigma: float | Sequence[float]) -> Floats:
     """A Gaussian average, whose weights sum to 1 at the borders too."""
-    return average(array, gaussians(sigma, array.shape))
+    result = array
+    sigmas = np.ravel(sigma).tolist() * (array.ndim if np.size(sigma) == 1 else 1)
+    for axis, (each, length) in enumerate(zip(sigmas, array.shape, strict=True)):
+        half, gains = normalised_gaussian(each, length)
+        if len(half) > 1:
+            result = _convolve(result, half, gains, axis)
+    return array.astype(np.float32) if result is array else result
+
+
+@lru_cache(maxsize=64)
+def normalised_gaussian(sigma: float, length: int) -> tuple[Floats, Floats]:
+    """The taps from the middle outwards, and what makes them sum to 1 at each place of an axis."""
+    taps = gaussian_taps(sigma, length)
+    return taps[len(taps) // 2 :].astype(np.float32), (1 / _inside(taps, length)).astype(np.float32)
 
 
 def average(array: Floats, windows: Sequence[np.ndarray]) -> Floats:
@@ -80,13 +96,18 @@ def convolve(
     out: Floats | None = None,
 ) -> Floats:
     """Convolve with an odd number of symmetric taps, and scale each place on `axis` by `gain`."""
-    array = np.ascontiguousarray(array, np.float32)
-    out = np.empty_like(array) if out is None else out
     length = array.shape[axis]
     half = np.array(taps[len(taps) // 2 :][:length], np.float32)
-    gains = np.array(np.broadcast_to(gain, length), np.float32)
+    return _convolve(array, half, np.array(np.broadcast_to(gain, length), np.float32), axis, out)
+
+
+def _convolve(
+    array: np.ndarray, half: Floats, gains: Floats, axis: int, out: Floats | None = None
+) -> Floats:
+    array = np.ascontiguousarray(array, np.float32)
+    out = np.empty_like(array) if out is None else out
     if axis % array.ndim == array.ndim - 1:
-        rows = array.reshape(-1, length)
+        rows = array.reshape(-1, len(gains))
         in_parallel(_along_rows, len(rows), rows, half, gains, out.reshape(-1))
     else:
         rows = array.reshape(-1, math.prod(array.shape[axis + 1 :]))
@@ -94,22 +115,38 @@ def convolve(
     return out
 
 
+@inlined
+def _pair(row: Floats, at: int, lag: int) -> Vector:
+    return load(row, at - lag) + load(row, at + lag)
+
+
 @kernel
 def _along_rows(
     rows: Floats, half: Floats, gains: Floats, out: Floats, first: int, last: int
 ) -> None:
+    """Four vectors at a time, as each sum must wait for the one before."""
     length, radius = rows.shape[1], len(half) - 1
-    row = np.zeros(length + 2 * radius + LANES, np.float32)
+    row = np.zeros(length + 2 * radius + 4 * LANES, np.float32)
+    sums = np.empty_like(row)
     for r in range(first, last):
         for k in range(0, length, LANES):
-            store_upto(row, radius + k, load_upto(rows, r * length + k, length - k), length - k)
-        for k in range(0, length, LANES):
-            at = k + radius
-            early, late = load(row, at) * half[0], splat(0)
+            store(row, radius + k, load_upto(rows, r * length + k, length - k))
+        for k in range(0, length, 4 * LANES):
+            at, tap = k + radius, half[0]
+            a, b = load(row, at) * tap, load(row, at + LANES) * tap
+            c, d = load(row, at + 2 * LANES) * tap, load(row, at + 3 * LANES) * tap
             for lag in range(1, radius + 1):
-                early += load(row, at - lag) * half[lag]
-                late += load(row, at + lag) * half[lag]
-            value = (early + late) * load_upto(gains, k, length - k)
+                tap = half[np.uintp(lag)]
+                a += _pair(row, at, lag) * tap
+                b += _pair(row, at + LANES, lag) * tap
+                c += _pair(row, at + 2 * LANES, lag) * tap
+                d += _pair(row, at + 3 * LANES, lag) * tap
+            store(sums, k, a)
+            store(sums, k + LANES, b)
+            store(sums, k + 2 * LANES, c)
+            store(sums, k + 3 * LANES, d)
+        for k in range(0, length, LANES):
+            value = load(sums, k) * load_upto(gains, k, length - k)
             store_upto(out, r * length + k, value, length - k)
 
 
@@ -117,18 +154,31 @@ def _along_rows(
 def _across_rows(
     rows: Floats, half: Floats, gains: Floats, out: Floats, first: int, last: int
 ) -> None:
+    """A strip of the rows at a time, which stays in the cache for all the taps that read it."""
     width, length, radius = rows.shape[1], len(gains), len(half) - 1
-    for r in range(first, last):
-        place = r % length
-        before, after = min(radius, place), min(radius, length - 1 - place)
-        for k in range(0, width, LANES):
-            at, left = r * width + k, width - k
-            early, late = load_upto(rows, at, left) * half[0], splat(0)
-            for lag in range(1, before + 1):
-                early += load_upto(rows, at - lag * width, left) * half[lag]
-            for lag in range(1, after + 1):
-                late += load_upto(rows, at + lag * width, left) * half[lag]
-            store_upto(out, at, (early + late) * gains[place], left)
+    for start in range(0, width, _STRIP):
+        end = min(start + _STRIP, width)
+        whole = end - (end - start) % (4 * LANES)
+        for r in range(first, last):
+            place = r % length
+            lags, gain = range(-min(radius, place), min(radius + 1, length - place)), gains[place]
+            for at in range(r * width + start, r * width + whole, 4 * LANES):
+                a, b, c, d = splat(0), splat(0), splat(0), splat(0)
+                for lag in lags:
+                    k, tap = at + lag * width, half[np.uintp(abs(lag))]
+                    a += load(rows, k) * tap
+                    b += load(rows, k + LANES) * tap
+                    c += load(rows, k + 2 * LANES) * tap
+                    d += load(rows, k + 3 * LANES) * tap
+                store(out, at, a * gain)
+                store(out, at + LANES, b * gain)
+                store(out, at + 2 * LANES, c * gain)
+                store(out, at + 3 * LANES, d * gain)
+            for k in range(whole, end, LANES):
+                a = splat(0)
+                for lag in lags:
+                    a += load_upto(rows, (r + lag) * width + k, end - k) * half[np.uintp(abs(lag))]
+                store_upto(out, r * width + k, a * gain, end - k)
 
 
 def with_gaps(field: Field) -> Floats:
@@ -153,11 +203,15 @@ def masked_mean(
 
 
 def known_mean(values: Floats, sigma: float | Sequence[float]) -> Floats:
-    """The Gaussian `masked_mean` of the values that are not NaN, and NaN where none is in reach."""
-    known = ~np.isnan(values)
-    if known.all():
-        return gaussian(values, sigma)
-    zeroed = np.where(known, values, np.float32(0))
-    mean, share = masked_mean(zeroed, known, gaussians(sigma, values.shape))
-    mean[share == 0] = np.nan
-    return mean
+    """The Gaussian mean of the values that are not NaN, and NaN where none is in reach."""
+    return over_known(lambda each: gaussian(each, sigma), values, 1e-37)
+
+
+def over_known(mean: Callable[[Floats], Floats], values: Floats, least: float = 1e-6) -> Floats:
+    """A linear `mean` of what is not NaN, and NaN where that has under `least` of its weight."""
+    if not np.isnan(values.min()):
+        return mean(values)
+    missing = np.isnan(values)
+    share = mean(np.logical_not(missing).astype(np.float32))
+    share[share < least] = np.nan
+    return np.divide(mean(np.where(missing, np.float32(0), values)), share, out=share)

@@ -1,0 +1,1 @@
+"""Smoothing whose strength is chosen place by place: ``smooth(image, "auto")``."""
