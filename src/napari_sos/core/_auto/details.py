@@ -21,8 +21,8 @@ from .._shared import windows
 
 LEVELS, BANDS = 3, 2
 _PARTS = LEVELS * BANDS
-_ROUNDING = 1e-6
-"""A sample that the finest smoothing moves by less is held still, and says nothing of the noise."""
+_ROUNDING = 1e-4
+"""A sample that the smoothings move by a smaller share is held still, and tells of no noise."""
 
 
 class Details(NamedTuple):
@@ -75,11 +75,12 @@ def _split(details: Details, i: int, j: int, padded: Floats, parts: Floats) -> N
         value = load_upto(data, trace * length + k, left)
         live = if_less(abs(value), np.inf, load(details.gains, k), 0)  # and 0 past the end
         a, b, c = load(smoothed[0], at), load(smoothed[1], at), load(smoothed[2], at)
-        finest = if_less(0, live, value - details.offset - a, 0)
-        store(padded, radius + k, finest)
+        value -= details.offset
+        store(padded, radius + k, if_less(0, live, value - a, 0))
         store(padded, pitch + radius + k, if_less(0, live, a - b, 0))
         store(padded, 2 * pitch + radius + k, if_less(0, live, b - c, 0))
-        store(parts, _PARTS * width + k, if_less(abs(value) * _ROUNDING, abs(finest), 1, 0))
+        moved = if_less(0, live, abs(value - a) + abs(a - b) + abs(b - c), 0)
+        store(parts, _PARTS * width + k, if_less(abs(value) * _ROUNDING, moved, 1, 0))
     for k in range(0, length, LANES):
         at = radius + k
         x, y, z = load(padded, at), load(padded, at + pitch), load(padded, at + 2 * pitch)
@@ -156,11 +157,12 @@ def _add_up(
             _split(details, i, j, padded, parts)
             low, high, up = _between(traces, j)
             for k in range(0, length, LANES):
-                total = splat(details.offset)
+                total = splat(0)
                 for part in range(_PARTS):
                     share = load(plane, (low * _PARTS + part) * length + k)
                     share += (load(plane, (high * _PARTS + part) * length + k) - share) * up
                     total += share * load(parts, part * width + k)
+                total = total * load(parts, _PARTS * width + k) + details.offset
                 total += load(longest, (i * longest.shape[1] + j) * width + 1 + k)
                 store_upto(out, (row * count + column) * length + k, total, length - k)
 

@@ -34,7 +34,7 @@ class Sections:
         self._flat = len(grids) == 2
         self.step = step
         other = Grid.at_samples(np.zeros(1)) if self._flat else grids[1 - axis]
-        self._from_nodes = other if self._flat else Grid.covering(other.nodes / step)
+        self._from_nodes = other if self._flat else Grid.within(other.nodes / step)
         self.across = other if self._flat else Grid(other.samples / step, self._from_nodes.nodes)
         """From the image's traces to the sections."""
 

@@ -46,6 +46,12 @@ class Grid:
         first, last = (round(float(each)) for each in places[[0, -1]])
         return cls(places, np.arange(first, last + 1.0))
 
+    @classmethod
+    def within(cls, places: np.ndarray) -> Grid:
+        """The whole numbers between the first and the last of `places`, or else the nearest."""
+        nodes = np.arange(math.ceil(places[0] - 1e-9), math.floor(places[-1] + 1e-9) + 1.0)
+        return cls(places, nodes if len(nodes) else np.rint([places.mean()]))
+
     @property
     def is_native(self) -> bool:
         return self.nodes is self.samples
