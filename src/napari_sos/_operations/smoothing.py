@@ -13,6 +13,7 @@ from ..core._diffusion.operator import DIRECTIONS
 from ..core._faults.cuts import CutTensors, steering_sigmas
 from ..core._semblance_weights import PERCENTILE
 from ..core._shared.field import prepare
+from ..core._shared.progress import Progress
 from ..core.bands import smooth_bands
 from ..core.impulse_responses import smoothing_weights
 from ..core.leakage import SIGMA as LEAKAGE_SIGMA
@@ -33,6 +34,7 @@ from ._common import (
     orientation_reach,
     prepare_guide,
 )
+from ._last_step import Finish, LastStep
 from ._model import Arguments, Choice, Image, Look, Number, Operation, Points, Statistic, View
 from .faults import fault_memory, fault_reach, on_axes
 from .structure import semblance_reach
@@ -149,6 +151,17 @@ def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
     return prepared
 
 
+def _by_strength(image: Any, arguments: Arguments, progress: Progress) -> Finish | None:
+    if not _is_auto(arguments) or 1 in image.shape:
+        return None
+    field = prepare(image, mute=arguments["mute"])
+    names = ("guide", "faults", "weights", "sigma", "resolution", "along", "mute")
+    options = {name: arguments[name] for name in names}
+    smoother = Smoother(field, stop_at=_stop(arguments), auto=True, **options)
+    blend = smoother.measure().as_needed(progress)
+    return lambda strength, box: field[box].amplitudes(blend(strength, box[:-1])[..., box[-1]])
+
+
 def _leakage_reach(sigma: float) -> int:
     return math.ceil(4 * np.max(sigma))
 
@@ -178,7 +191,7 @@ SMOOTH = Operation(
     help="Remove noise along the layers, and keep faults sharp.",
     function=smooth,
     parameters=(
-        Number(
+        LastStep(
             "strength",
             "Strength",
             "Above 1, more is taken for noise, and below it less. 0 does nothing. It needs an auto "
@@ -187,6 +200,7 @@ SMOOTH = Operation(
             step=0.05,
             main=True,
             acts=_is_auto,
+            begin=_by_strength,
         ),
         replace(
             HALF_WIDTH,

@@ -25,6 +25,7 @@ from .._operations._model import (
     TensorWindow,
     View,
 )
+from ..core._kernels.threads import limit_threads
 from ..core._shared import checks
 from ..core._shared.field import long_axes, real_array
 from ..core._shared.progress import Progress
@@ -238,7 +239,7 @@ class Call:
         )
         cut = {name: _stand_in(each, self.box_of(name, box)) for name, each in self.inputs.items()}
         image = cut.pop(IMAGE)
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), limit_threads(1):
             return Part(self.operation, image, self.arguments | cut, box, box).run()
 
     def _check_inputs(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any, cast
 
@@ -194,7 +195,7 @@ class Scales:
         """(lateral axis, time), in traces."""
         return self._spreads[:, self._box[-1]]
 
-    @property
+    @cached_property
     def usual_spreads(self) -> list[float]:
         """One for each lateral axis, for windows that cannot change with time."""
         return np.exp(np.log(self._spreads).mean(axis=1)).tolist()
@@ -216,7 +217,7 @@ class Scales:
     def longest_stretch(self) -> float:
         return float(self._stretch.max())
 
-    @property
+    @cached_property
     def zooms(self) -> list[float]:
         """Traces for each one of `working_grids`."""
         zooms = np.percentile(self._spreads, 20, axis=1) / _WORKING_SPREAD

@@ -53,6 +53,11 @@ class Field:
         """`live` as an array, also where everything is live. It may be read-only."""
         return np.broadcast_to(True, self.data.shape) if self.live is None else self.live
 
+    def __getitem__(self, box: tuple[slice, ...]) -> Field:
+        """A box of `data`, as the field of that part."""
+        live, missing = (None if mask is None else mask[box] for mask in (self.live, self.missing))
+        return Field(self.data[box], live, missing, self.exponent, self.data[box].shape)
+
     def despiked(self) -> Field:
         """Without its spikes, for a method whose scales are those of the whole image."""
         found = outliers.spikes(

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ... import blocks
-from ..._operations._model import IMAGE_LOOKS
+from ..._operations._last_step import Finish, LastStep
+from ..._operations._model import IMAGE_LOOKS, Run
 from ...blocks._boxes import padded, volume, within, without
 from ...core._shared.progress import Progress, stages
 from .._layers.source import Box
@@ -40,6 +43,8 @@ class _Slab:
     statistics: dict[str, Any]
     resolution: Any
     """That of the whole image, if the operation has one."""
+    begun: list[tuple[Any, Finish | None]] = field(default_factory=list)
+    """All the work but the operation's last step, if that was done, and what it was done for."""
 
 
 class Previewer:
@@ -118,6 +123,11 @@ class Previewer:
         inner = within(box, slab.box)
         levels = {k: v for k, v in slab.statistics.items() if call.arguments.get(k) is None}
         part = blocks.Call(operation, slab.image, {**call.arguments, **slab.shared, **levels})
+        if finish := _last_step(request, slab, part, running):
+            reach = max(view.halo for view in request.views)
+            outer = padded(inner, (reach,) * len(inner), part.shape)
+            run, kept = Run(slab.image[outer], part.arguments, finish(outer)), within(inner, outer)
+            return [replace(each, value=each.value[kept]) for each in make(request.views, run)]
         if volume(box) == math.prod(call.shape):
             return make(request.views, blocks.run_whole(part, running))
         if call.obstacle:
@@ -161,6 +171,21 @@ class Previewer:
             _key(request), part.outer, checksum, part.image, shared, statistics, resolution
         )
         return self._slabs[channel]
+
+
+def _last_step(
+    request: Request, slab: _Slab, part: blocks.Call, progress: Progress
+) -> Callable[[Box], Any] | None:
+    """What gives the result in any box of the slab quickly, if the operation has such a step."""
+    last = next((each for each in part.operation.parameters if isinstance(each, LastStep)), None)
+    if last is None:
+        return None
+    key = request.fingerprint(part.arguments.keys() - {last.name})
+    if not slab.begun or slab.begun[0][0] != key:
+        slab.begun.clear()
+        slab.begun.append((key, last.begin(slab.image, part.arguments, progress)))
+    finish = slab.begun[0][1]
+    return finish and partial(finish, part.arguments[last.name])
 
 
 def _key(request: Request) -> Any:
