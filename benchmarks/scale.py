@@ -1,6 +1,7 @@
 """A cube larger than its memory cap, smoothed from file to file by the command.
 
-    python -m benchmarks.scale [--shape 700 700 715] [--memory 2GB] [--suffix .sgy] [--folder DIR]
+    python -m benchmarks.scale [--half-width auto] [--shape 700 700 715] [--memory 2GB]
+                               [--suffix .sgy] [--folder DIR]
 
 It needs three times the cube on disk, and removes its files. It needs a Unix.
 """
@@ -21,7 +22,6 @@ from napari_sos import blocks
 from napari_sos._operations import catalogue
 from tests.scores import rms
 
-HALF_WIDTH = 10
 RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 # Linux starts a child's peak at its parent's size, so a small process stands in between.
@@ -46,13 +46,13 @@ class Mirrored:
         return cube()[np.ix_(*(each[span] for each, span in zip(self.indices, box, strict=True)))]
 
 
-def stream(shape, memory, suffix, folder):
+def stream(half_width, shape, memory, suffix, folder):
     source, target = (Path(folder, name + suffix) for name in ("in", "out"))
     sos.write(source, Mirrored(shape))
-    in_memory = seconds(lambda: sos.smooth(cube(), HALF_WIDTH)) / cube().size
+    in_memory = seconds(lambda: sos.smooth(cube(), half_width)) / cube().size
 
     command = [sys.executable, "-m", "napari_sos", "smooth", source, target]
-    command += ["--half-width", str(HALF_WIDTH), "--memory", memory]
+    command += ["--half-width", str(half_width), "--memory", memory]
     start = time.perf_counter()
     peak = int(subprocess.check_output([sys.executable, "-c", MEASURED, *command]))
     elapsed, size = time.perf_counter() - start, math.prod(shape)
@@ -61,12 +61,12 @@ def stream(shape, memory, suffix, folder):
     print(f"peak resident memory {blocks.format_size(peak * RSS_UNIT)}")
     print(f"{elapsed:.0f} s, or {elapsed / yardstick():.0f} yardsticks")
     print(f"time per sample: {elapsed / size / in_memory:.2f} times that of the cube in memory")
-    compare(source, target)
+    compare(half_width, source, target)
 
 
-def compare(source, target):
+def compare(half_width, source, target):
     """A slab through every block, against the same slab made in one piece with a doubled halo."""
-    call = blocks.Call(catalogue()["smooth"], sos.read(source).data, {"half_width": HALF_WIDTH})
+    call = blocks.Call(catalogue()["smooth"], sos.read(source).data, {"half_width": half_width})
     call, middle = blocks.settle(call), call.shape[1] // 2
     box = np.s_[:, middle - 8 : middle + 8, :]
     whole = call.part(box, tuple(2 * each for each in call.halo())).result()
@@ -77,13 +77,14 @@ def compare(source, target):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--half-width", type=lambda x: x if x == "auto" else float(x), default=10)
     parser.add_argument("--shape", type=int, nargs=3, default=(700, 700, 715))
     parser.add_argument("--memory", default="2GB")
     parser.add_argument("--suffix", default=".sgy")
     parser.add_argument("--folder", help="where to keep the files meanwhile")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
-        stream(options.shape, options.memory, options.suffix, folder)
+        stream(options.half_width, options.shape, options.memory, options.suffix, folder)
 
 
 if __name__ == "__main__":

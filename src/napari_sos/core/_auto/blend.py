@@ -22,10 +22,10 @@ from ..resolution import Scales
 from .details import BANDS, LEVELS, Details
 from .ladder import Ladder
 
-_MARGINS = {1: (1.5, 1.4, 1.9), 2: (1.45, 2.0, 3.1)}
+_MARGINS = {1: (1.5, 1.4, 1.9), 2: (1.37, 2.0, 3.3)}
 """Each detail is put back only where its power is more than this many times the noise's. Smoothing
 in two directions leaves more noise beside faults and borders than on open layers."""
-_DETAIL_SIGMA = {2: (7.0, 6.0), 3: (3.7, 3.6)}
+_DETAIL_SIGMA = {2: (7.0, 6.0), 3: (3.9, 3.25)}
 """The window of a detail's power, across traces and along time, by the number of axes."""
 _NOISE_SIGMA = (16.0, 16.0)
 _WINDOW_GROWTH = 0.7
