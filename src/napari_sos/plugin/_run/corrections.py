@@ -48,11 +48,13 @@ class Corrections:
 def polarity(source: Source, times: np.ndarray, seed: np.ndarray) -> str | None:
     """Whether a horizon passes its seed's trace on a "peak" or a "trough"."""
     trace = _trace(tuple(seed), times)
-    if source.rgb or not 1 <= times[trace] <= source.shape[-1] - 2:
+    if source.rgb or np.isnan(times[trace]):
         return None
-    sample = round(float(times[trace]))
-    above, at, below = np.asarray(source.array[(*trace, slice(sample - 1, sample + 2))], float)
-    return "peak" if 2 * at > above + below else "trough" if 2 * at < above + below else None
+    values = np.asarray(source.array[trace], float)
+    offsets = np.abs(np.arange(len(values)) - times[trace])
+    at, *around = values[np.argsort(offsets, kind="stable")]
+    beside = next((each for each in around if each != at), at)  # a clipped event has a flat top
+    return "peak" if at > beside else "trough" if at < beside else None
 
 
 def _trace(seed: Seed, times: np.ndarray) -> tuple[int, ...]:

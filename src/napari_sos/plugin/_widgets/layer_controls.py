@@ -82,7 +82,8 @@ class Marks(Single):
         ends = [source.world(index, viewer.dims.units) for index in (0 * across, across)]
         pixels = np.linalg.norm(ends[1] - ends[0]) * viewer.scene.camera.zoom
         style = {"face_color": "transparent", "border_color": self._colour, "border_width": 0.08}
-        return style | {"size": _RING_PIXELS / pixels, "canvas_size_limits": (_RING_PIXELS,) * 2}
+        # napari draws no border thinner than half the lower limit.
+        return style | {"size": _RING_PIXELS / pixels, "canvas_size_limits": (4, _RING_PIXELS)}
 
     def _match_units(self) -> None:
         if self.field.value is not None:

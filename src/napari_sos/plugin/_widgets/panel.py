@@ -114,6 +114,10 @@ class Panel(Container):
         for widget in widgets:
             self._foot.addWidget(getattr(widget, "native", widget))
 
+    def refit(self) -> None:
+        """Share the side of the window again, as the panel has grown."""
+        self._fit.start()
+
     def need_height(self, pixels: int) -> None:
         """For a panel that grows and shrinks. It becomes a tab rather than have less."""
         self.native.setProperty(docking.LEAST_HEIGHT, pixels)
@@ -205,6 +209,7 @@ class Panel(Container):
             self._docked = True
             docking.make_room(dock)
             dock.visibilityChanged.connect(self._watcher.on_tab_change)
+            self._fit.start()  # once Qt has laid out any new tab
         docking.share_height(dock)
 
     def _when_hidden(self) -> None:

@@ -63,6 +63,8 @@ class SaveButtons(Container):
 
     def follow(self) -> None:
         names = [layer.name for layer in self._layers() if can_save(layer)]
+        if len(names) > max(len(self.buttons), 1):
+            self._panel.refit()
         if names != list(self.buttons):
             for each in list(self):
                 self.remove(each)
