@@ -58,6 +58,14 @@ def front_page(user):
     shoot(user, "viewer")
 
 
+def finder(user):
+    start(user, "faulted_section")
+    user.dock("Find a tool").words.value = "faults"
+    user.pause(100)
+    user.viewer.reset_view()
+    shoot(user, "viewer-find")
+
+
 def tutorial(user):
     viewer, survey = user.viewer, start(user, "faulted_cube")
     survey.name = "survey"
@@ -101,7 +109,7 @@ def main():
     viewer = napari.Viewer()
     viewer.window.resize(1440, 960)
     user = User(viewer)
-    for pictures in (front_page, tutorial, salt):
+    for pictures in (front_page, finder, tutorial, salt):
         pictures(user)
     viewer.close()
 

@@ -114,10 +114,10 @@ class OperationWidget(Panel):
             self.complain(ValueError("there is no result to save yet"))
 
     @property
-    def save_button(self) -> PushButton:
-        """The one beside the first result."""
+    def save_button(self) -> PushButton | None:
+        """The one beside the first result, if there is any."""
         self.saves.follow()
-        return next(iter(self.saves.buttons.values()))
+        return next(iter(self.saves.buttons.values()), None)
 
     save_horizon = save_map = save  # as they were released
     map_button = save_button
