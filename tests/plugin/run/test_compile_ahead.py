@@ -39,6 +39,7 @@ def test_a_widget_rehearses_once_for_each_number_of_axes_unseen(viewer, user, mo
 
     def finish():
         go_on.set()
+        user.pause(150)
         user.until(lambda: "napari-sos-compile" not in [t.name for t in threading.enumerate()])
 
     monkeypatch.setattr(generated.smooth, "operation", replace(smooth, function=slow))

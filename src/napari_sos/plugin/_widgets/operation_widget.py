@@ -69,11 +69,12 @@ class OperationWidget(Panel):
         self._runs, self._previews = self.background(), self.background()
         self._soon = self.later(self._update, _SETTLE_MS)
         self._tidy_soon = self.later(self.tidy)  # not while napari is still removing a layer
+        self._rehearse_soon = self.later(self._rehearse, 100)  # once the widget has been drawn
         self._add_buttons()
         self._connect()
         self.say(self.form.hint)
         self.saves.follow()
-        self._rehearse()
+        self._rehearse_soon.start()
 
     @property
     def busy(self) -> bool:
@@ -128,8 +129,11 @@ class OperationWidget(Panel):
 
     def shut(self) -> None:
         self.saves.shut()
-        self._stop_rehearsing()
         super().shut()
+
+    def _let_go(self) -> None:
+        self._stop_rehearsing()
+        super()._let_go()
 
     def tidy(self) -> None:
         self._drop_preview()
@@ -239,7 +243,7 @@ class OperationWidget(Panel):
 
     def _on_image(self) -> None:
         self._follow_image()
-        self._rehearse()
+        self._rehearse_soon.start()
         self._release()
         self.resolution.visible = False
         self._offer_disk()
