@@ -1,39 +1,52 @@
-"""Speed and memory of "auto", the fault search and the median: ``python -m benchmarks.auto``.
+"""Speed and memory of "auto", the fault search and the median.
 
-Each call is run once, with its memory traced.
+    python -m benchmarks.auto [--large]
+
+With ``--large``, each is also timed on a cube ten times the size, which takes 8 GB.
 """
 
+import argparse
 import time
 from functools import partial
+
+import numpy as np
 
 import napari_sos as sos
 from napari_sos._synthetic import surveys
 
-from .yardstick import SHAPE, cube, gaussian, peak_cubes
+from .yardstick import SHAPE, cube, gaussian, in_turns, peak_cubes
+
+LARGE = (430, 518, 646)
 
 
-def timed(call):
+def per_sample_when_large(call, seconds):
+    """The time for each sample of the image mirrored to `LARGE`, over that of the image."""
+    image, *others = call.args
+    large = np.pad(image, [(0, a - b) for a, b in zip(LARGE, SHAPE, strict=True)], "symmetric")
     start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+    call.func(large, *others, **call.keywords)
+    return (time.perf_counter() - start) / large.size / (seconds / image.size)
 
 
 def main():
-    memory = []
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--large", action="store_true")
+    large = parser.parse_args().large
     migrated = surveys.migrated(SHAPE).noisy
     cases = {
         'smooth(cube, "auto")': partial(sos.smooth, cube(), "auto"),
         "the same on a migrated cube": partial(sos.smooth, migrated, "auto"),
-        'smooth(cube, 10, stop_at="faults")': partial(sos.smooth, cube(), 10, stop_at="faults"),
         "fault_likelihood(cube)": partial(sos.fault_likelihood, cube()),
-        "measure_resolution(cube)": partial(sos.measure_resolution, cube()),
         "median(cube)": partial(sos.median, cube()),
     }
-    print("| | yardsticks | seconds | peak memory, cubes |\n|---|---|---|---|")
+    columns = ["yardsticks", "seconds", "memory", *["ten times the size"] * large]
+    print("| |", " | ".join(columns), "|\n" + "|---" * (len(columns) + 1) + "|")
     for name, call in cases.items():
-        call.func(call.args[0][:40, :140, :100], *call.args[1:], **call.keywords)  # compiles
-        unit, own = timed(gaussian), timed(lambda call=call: memory.append(peak_cubes(call)))
-        print(f"| {name} | {own / unit:.1f} | {own:.1f} | {memory[-1]:.1f} |", flush=True)
+        own, unit = in_turns([call, gaussian], 3)
+        cells = [f"{value:.1f}" for value in (own / unit, own, peak_cubes(call))]
+        if large:
+            cells.append(f"{per_sample_when_large(call, own):.2f}")
+        print("|", name, "|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @cache
-@cache
 def cube():
     """The float32 cube on which speed is measured."""
     return surveys.faulted(SHAPE).noisy

@@ -46,6 +46,35 @@ def test_changing_the_method_takes_nothing_from_the_last_preview(model):
         assert error(data, smooth.call(section, **arguments)) < 0.003
 
 
+@pytest.mark.parametrize("most_samples", [10**7, 10**5], ids=["held whole", "from a slab"])
+def test_the_strength_is_followed_without_smoothing_again(most_samples, model, monkeypatch):
+    monkeypatch.setattr(_preview, "_MOST_SAMPLES", most_samples)
+    image = LONG.copy()
+    image[60:80, :5, :10], image[70, 12] = 0, np.nan
+    smooth, previewer, begun = catalogue()["smooth"], _preview.Previewer(), []
+    strength, *others = smooth.parameters
+
+    def begin(image, arguments, progress):
+        begun.append(arguments["stop_at"])
+        return strength.begin(image, arguments, progress)
+
+    counting = replace(smooth, parameters=(replace(strength, begin=begin), *others))
+    layer = model.add_image(image)
+    for index, value, stop_at in (
+        (70, 1, "faults"),
+        (70, 0.3, "faults"),
+        (71, 3, "faults"),
+        (71, 3, None),
+    ):
+        model.dims.set_current_step(0, index)
+        arguments = {"half_width": "auto", "strength": value, "stop_at": stop_at}
+        [(data, _, _)] = previewer(Request(model, counting, layer, arguments)).layers
+        whole = smooth.call(image, **arguments)[index]
+        np.testing.assert_array_equal(np.isnan(data[0]), np.isnan(whole))
+        assert error(np.nan_to_num(data[0]), np.nan_to_num(whole)) < 0.01
+    assert begun == ["faults", None]
+
+
 def test_tensors_are_reused_while_their_inputs_stand(model):
     smooth, sigmas = catalogue()["smooth"], []
 

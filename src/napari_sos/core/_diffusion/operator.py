@@ -138,12 +138,9 @@ class Diffusion:
         alpha: float,
         tolerance: float = TOLERANCE,
         progress: Progress | None = None,
-        live: Mask | None = None,
     ) -> Floats:
         """(I + alpha L)^-1 x, to within twice `tolerance` times x at any wavenumber."""
-        rows = _rows.pad(x)
-        _cells.extend(rows, live)
-        rows = self.window(rows, alpha, tolerance=tolerance, progress=progress)
+        rows = self.window(_rows.pad(x), alpha, tolerance=tolerance, progress=progress)
         return _rows.unpad(rows, self.shape)
 
     def smooth(
