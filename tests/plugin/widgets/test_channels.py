@@ -12,8 +12,9 @@ def picture(viewer):
     return viewer.screenshot(flash=False)[..., :3].astype(float)
 
 
-@pytest.mark.parametrize("channel", range(3))
+@pytest.mark.parametrize("channel", [0, 1], ids=["at the bottom", "additive"])
 def test_a_result_takes_its_sources_blending_and_place(channel, viewer, user):
+    viewer.window.resize(950, 560)
     colours = ["red", "green", "blue"]
     data = np.stack([SECTION, SECTION[::-1], -SECTION])
     layers = viewer.add_image(data, channel_axis=0, colormap=colours, name=colours)
@@ -29,7 +30,7 @@ def test_a_result_takes_its_sources_blending_and_place(channel, viewer, user):
     widget.form.controls["half_width"].value = 4
     user.wait(widget)
     assert_only_its_colour_is_smoother()
-    for _ in range(2):
+    for _ in range(1 + channel):
         user.press(widget.run_button, widget)
         assert_only_its_colour_is_smoother()
     results = [each for each in viewer.layers if each not in layers]

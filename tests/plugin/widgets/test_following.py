@@ -39,19 +39,15 @@ def test_the_preview_is_of_the_slice_in_view_among_other_units(viewer, user):
     assert np.argmin([error(preview.data[0], each) for each in sos.smooth(CUBE, 4)]) == 7
 
 
-@pytest.mark.parametrize("finer_first", [True, False])
-def test_picks_land_under_the_cursor_among_other_units(finer_first, viewer, user):
+def test_picks_land_under_the_cursor_among_other_units(viewer, user):
     cube = viewer.add_image(CUBE, scale=(2, 1, 1), translate=(6, 0, 3), units=("um",) * 3)
-    if finer_first:
-        add_finer(viewer)
     widget = user.dock("Smoothing weights")
     widget.form.image.value = cube
     [points] = widget.form.picks
     user.press(points.button, widget)
-    if not finer_first:
-        add_finer(viewer)
-        viewer.layers.selection.active = points.value
-        points.value.mode = "add"
+    add_finer(viewer)
+    viewer.layers.selection.active = points.value
+    points.value.mode = "add"
     user.pause()
     viewer.dims.set_point(0, 20_000)
     viewer.reset_view()

@@ -21,6 +21,7 @@ LINE = CUBE[0]
 
 
 def tracking(user, layer, *clicks):
+    user.viewer.window.resize(950, 560)  # the drawing takes most of the time
     widget = user.dock("Track horizon")
     user.viewer.reset_view()
     user.press(widget.form.controls["seeds"].button, widget)

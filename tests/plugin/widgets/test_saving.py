@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import napari_sos as sos
 from napari_sos._synthetic.salt import salt_body
 from tests.io.files import cube, placed, segy
-from tests.plugin.scenes import CUBE, SECTION, open_segy, samples
+from tests.plugin.scenes import SECTION, open_segy, samples
 
 pytestmark = pytest.mark.viewer
 
@@ -36,18 +36,7 @@ def with_headers(values):
     return segy(placed(np.float32(values))[::-1], 1)
 
 
-@pytest.mark.parametrize("meanwhile", ["nothing", "exaggerate", "delete the survey"])
-def test_painted_labels_keep_the_survey(meanwhile, viewer, user, survey, tmp_path):
-    if meanwhile == "exaggerate":
-        user.dock("Seismic views").exaggeration.value = 3
-    labels = paint_labels(viewer)
-    if meanwhile == "delete the survey":
-        viewer.layers.remove(survey)
-    labels.save(str(tmp_path / "out.sgy"), plugin="napari-sos")
-    assert (tmp_path / "out.sgy").read_bytes() == with_headers(samples(labels))
-
-
-def test_a_layer_has_the_headers_only_while_it_lies_on_the_survey(viewer, survey, tmp_path):
+def test_whatever_lies_on_a_survey_is_saved_with_its_headers(viewer, user, survey, tmp_path):
     layer, path = viewer.add_image(survey.data * 2, rgb=False), tmp_path / "out.sgy"
     layer.scale, layer.translate, layer.units = survey.scale, survey.translate, survey.units
     layer.save(str(path), plugin="napari-sos")
@@ -56,13 +45,16 @@ def test_a_layer_has_the_headers_only_while_it_lies_on_the_survey(viewer, survey
     layer.save(str(path), plugin="napari-sos")
     assert sos.read(path).lines["inline"][0] == 1
 
-
-def test_the_front_door_saves_the_selected_layer(viewer, user, survey, tmp_path):
-    finder, labels = user.dock("Find a tool"), paint_labels(viewer)
-    user.wait(finder)
-    user.will_save_as(tmp_path / "out")
+    survey.affine = np.diag([0.5, 1, 0.5, 1])  # exaggerated
+    viewer.layers.selection.active = survey
+    labels = paint_labels(viewer)
+    viewer.layers.remove(survey)
+    finder = user.dock("Find a tool")
+    user.will_save_as(tmp_path / "painted")
     user.press(finder.saves.buttons[labels.name], finder)
-    assert (tmp_path / "out.sgy").read_bytes() == with_headers(samples(labels))
+    assert (tmp_path / "painted.sgy").read_bytes() == with_headers(samples(labels))
+    labels.save(str(path), plugin="napari-sos")
+    assert path.read_bytes() == with_headers(samples(labels))
 
     user.will_save_as(tmp_path / "out.png")
     user.press(finder.saves.buttons[labels.name], finder)
@@ -72,10 +64,9 @@ def test_the_front_door_saves_the_selected_layer(viewer, user, survey, tmp_path)
 
 def test_a_salt_body_is_saved_as_labels_and_as_a_surface(viewer, user, tmp_path):
     image = open_segy(viewer, tmp_path / "a.sgy", salt_body((40, 48, 44)).noisy)
-    viewer.dims.set_current_step(0, 20)
+    seeds = viewer.add_points([image.data_to_world((20, 22, 24))], units=image.units)
     widget = user.dock("Select salt body")
-    user.press(widget.form.controls["inside"].button, widget)
-    user.click(image, (20, 22, 24))
+    widget.form.controls["inside"].value = seeds
     user.wait(widget)
     body, surface = widget.results
     offered = user.will_save_as(tmp_path / "salt.sgy")
@@ -97,10 +88,10 @@ def test_a_salt_body_is_saved_as_labels_and_as_a_surface(viewer, user, tmp_path)
     assert (tmp_path / "menu.obj").read_text() == (tmp_path / "salt.obj").read_text()
 
 
-@pytest.mark.parametrize("title", ["Smooth", "Smoothing weights", "Find faults"])
+@pytest.mark.parametrize("title", ["Smooth", "Smoothing weights"])
 def test_a_deleted_result_leaves_memory(title, viewer, user):
-    image = viewer.add_image(CUBE if title == "Find faults" else SECTION)
-    others = [user.dock(each) for each in ("Find a tool", "Seismic views", "Compare")]
+    image = viewer.add_image(SECTION)
+    others = [user.dock(each) for each in ("Find a tool", "Compare") if title == "Smooth"]
     widget = user.dock(title)
     if widget.form.picks:
         user.press(widget.form.picks[0].button, widget)

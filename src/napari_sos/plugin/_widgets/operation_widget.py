@@ -331,7 +331,9 @@ class OperationWidget(Panel):
         self._show_progress(0)
 
     def _show_progress(self, share: float) -> None:
-        self.bar.native.setRange(0, _STEPS if share else 0)  # with no range, it shows activity
+        # Qt's own sign of activity redraws the window so often that it slows the work.
+        seconds = int(time.perf_counter() - self._started)
+        self.bar.native.setFormat("%p%" if share else f"{seconds} s")
         self.bar.native.setValue(round(share * _STEPS))
         self._explain_wait(share)
 
