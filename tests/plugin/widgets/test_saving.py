@@ -37,8 +37,8 @@ def with_headers(values):
 
 
 def test_whatever_lies_on_a_survey_is_saved_with_its_headers(viewer, user, survey, tmp_path):
-    layer, path = viewer.add_image(survey.data * 2, rgb=False), tmp_path / "out.sgy"
-    layer.scale, layer.translate, layer.units = survey.scale, survey.translate, survey.units
+    layer = viewer.add_image(survey.data * 2, rgb=False, units=survey.units)
+    layer.scale, layer.translate, path = survey.scale, survey.translate, tmp_path / "out.sgy"
     layer.save(str(path), plugin="napari-sos")
     assert path.read_bytes() == with_headers(DATA * 2)
     layer.translate = survey.translate + survey.scale
