@@ -25,7 +25,7 @@ PLUGIN = "napari-sos"
 _FILES, _LOOKING = "Open and save", "Look and compare"
 _TASKS = {
     "smoothing": "Remove noise",
-    "dips": "Remove dips and stripes",
+    "dips": "Remove dips and stripes, fill gaps",
     "faults": "Find faults",
     "fault_surfaces": "Find faults",
     "horizons": "Pick and map horizons",
@@ -114,12 +114,12 @@ def _panels() -> Iterator[Tool]:
 
 
 def _described() -> Iterator[Tool]:
-    """A module's operations of its first kind, such as filters, come before its others."""
+    """Within a module, the measurements come last."""
     names = [m.name for m in pkgutil.iter_modules(_operations.__path__) if m.name[0] != "_"]
     for name in dict.fromkeys([*(each for each in _TASKS if each in names), *names]):
         module = importlib.import_module(f"{_operations.__name__}.{name}")
-        task, own = _TASKS.get(name) or _first_line(module).rstrip("."), module.OPERATIONS
-        for each in sorted(own, key=lambda each: each.menu != own[0].menu):
+        task = _TASKS.get(name) or _first_line(module).rstrip(".")
+        for each in sorted(module.OPERATIONS, key=lambda each: each.menu == "measure"):
             yield Tool(each.title, each.help, task, _details(each), each)
 
 
