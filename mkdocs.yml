@@ -30,6 +30,8 @@ nav:
   - Tutorial: tutorial.md
   - Using it:
       - In the viewer: viewer.md
+      - Rulers and figures: figures.md
+      - Saving your work: saved-work.md
       - From a script: scripting.md
       - Command line: command-line.md
       - File formats: formats.md

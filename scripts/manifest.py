@@ -13,9 +13,10 @@ from napari_sos.plugin._reader import SUFFIXES
 
 PATH = Path(__file__).resolve().parents[1] / "src" / "napari_sos" / "napari.yaml"
 
+FILE_MENU = "napari/file/io_utilities"
 PANELS = [
     ("find_a_tool", "Find a tool", "widgets.finder:Finder", "napari/layers/visualize"),
-    ("open_seismic", "Open seismic", "widgets.open_widget:OpenSeismic", "napari/file/io_utilities"),
+    ("open_seismic", "Open seismic", "widgets.open_widget:OpenSeismic", FILE_MENU),
     (
         "seismic_views",
         "Seismic views",
@@ -23,6 +24,8 @@ PANELS = [
         "napari/layers/visualize",
     ),
     ("compare", "Compare", "widgets.compare_widget:Compare", "napari/layers/visualize"),
+    ("export_figure", "Export figure", "widgets.figure_widget:ExportFigure", FILE_MENU),
+    ("saved_work", "Save or open work", "widgets.work_widget:SavedWork", FILE_MENU),
 ]
 
 

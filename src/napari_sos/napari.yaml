@@ -22,6 +22,12 @@ contributions:
   - id: napari-sos.compare
     title: Compare
     python_name: napari_sos.plugin._widgets.compare_widget:Compare
+  - id: napari-sos.export_figure
+    title: Export figure
+    python_name: napari_sos.plugin._widgets.figure_widget:ExportFigure
+  - id: napari-sos.saved_work
+    title: Save or open work
+    python_name: napari_sos.plugin._widgets.work_widget:SavedWork
   - id: napari-sos.smooth
     title: Smooth
     python_name: napari_sos.plugin._widgets.generated:smooth
@@ -178,6 +184,7 @@ contributions:
     - '*.seisnc'
     - '*.dzt'
     - '*.dt1'
+    - '*.sos'
     - '*.h'
     - '*.hh'
     - '*.hor'
@@ -223,6 +230,10 @@ contributions:
     display_name: Seismic views
   - command: napari-sos.compare
     display_name: Compare
+  - command: napari-sos.export_figure
+    display_name: Export figure
+  - command: napari-sos.saved_work
+    display_name: Save or open work
   - command: napari-sos.smooth
     display_name: Smooth
   - command: napari-sos.align_gather
@@ -329,6 +340,8 @@ contributions:
     - command: napari-sos.compare
     napari/file/io_utilities:
     - command: napari-sos.open_seismic
+    - command: napari-sos.export_figure
+    - command: napari-sos.saved_work
     napari/layers/filter:
     - command: napari-sos.smooth
     - command: napari-sos.align_gather

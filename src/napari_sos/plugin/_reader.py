@@ -1,4 +1,4 @@
-"""napari's reader for files of seismic and radar, and for horizons."""
+"""napari's reader for files of seismic and radar, for horizons, and for saved work."""
 
 from __future__ import annotations
 
@@ -18,12 +18,14 @@ from ._layers.horizons import horizon_layers, seismic_in
 from ._layers.volumes import LayerData, to_layer_data
 from ._layers.watching import watch
 from ._napari_workarounds.surfaces import keep_in_place
+from ._work.model import SUFFIX as _WORK
 
 Paths = str | Sequence[str]
 
-_OWN = (".sgy", ".segy", ".seg", ".su", ".rsf", ".zgy", ".seisnc", ".dzt", ".dt1")
+_OWN = (".sgy", ".segy", ".seg", ".su", ".rsf", ".zgy", ".seisnc", ".dzt", ".dt1", _WORK)
 _SEPLIB = (".h", ".hh")  # and C's
 _HORIZONS = (".hor", ".xyz", ".dat")  # and many another's
+_NO_LAYERS: Any = (None,)  # by which a reader tells napari that all is well
 SUFFIXES = (*_OWN, *_SEPLIB, *_HORIZONS)
 
 
@@ -37,7 +39,9 @@ def read_layers(path: Paths) -> list[LayerData]:
     """An image layer for each file of seismic. A horizon goes on the viewer's own seismic."""
     layers = []
     for each in _listed(path):
-        if each.suffix.lower() in _HORIZONS:
+        if each.suffix.lower() == _WORK:
+            _open_work(each)
+        elif each.suffix.lower() in _HORIZONS:
             layers += horizon_layers(each, seismic_in(viewer := napari.current_viewer()))
             if viewer is not None and layers[-1][2] == "surface":
                 _keep_next_surface_in_place(viewer)
@@ -45,7 +49,17 @@ def read_layers(path: Paths) -> list[LayerData]:
             layers.append(to_layer_data(read(each), each.stem))
     readout.show_in_current_viewer()
     watch()
-    return layers
+    return layers or [_NO_LAYERS]
+
+
+def _open_work(path: Path) -> None:
+    """Its widget adds the layers and sets the view, and is there if a file is to be found."""
+    from ._widgets.work_widget import TITLE
+
+    if (viewer := napari.current_viewer()) is None:
+        raise ValueError(f"{path.name} is a piece of work, which opens only in a napari window")
+    widget: Any = viewer.window.add_plugin_dock_widget("napari-sos", TITLE)[1]
+    widget.open(path)
 
 
 def _keep_next_surface_in_place(viewer: Any) -> None:

@@ -86,10 +86,14 @@ def test_north_points_north_and_tells_a_mirrored_view(viewer, user, tmp_path, ha
 
 def test_rulers_are_painted_beside_the_canvas_and_can_be_turned_off(viewer, user, tmp_path):
     line = open_segy(viewer, tmp_path / "a.sgy", SECTION)
-    [times] = run(viewer, "relative-time", line, faults=None)
+    [dip] = run(viewer, "orientation", line, attribute="dip", views="attribute")
+    dip.colormap, dip.colorbar.visible = "viridis", True
     views, rulers, canvas = user.dock("Seismic views"), rulers_of(viewer), canvas_widget(viewer)
-    assert [bar.title for bar in rulers.bars] == ["Relative time (ms)"]
-    assert not times.colorbar.visible
+    assert [bar.title for bar in rulers.bars] == ["Dip (degrees)"]
+    views.image.value, views.quantity.value, dip.opacity = line, "velocity (m/s)", 0.9
+    user.pause(20)
+    assert [bar.title for bar in rulers.bars] == ["Dip (degrees)", "Velocity (m/s)"]
+    assert not dip.colorbar.visible
     picture, frame = canvas.parentWidget().grab().toImage(), canvas.geometry()
     paper = picture.pixel(1, 1)
     for place, _ in rulers.rulers()[1].ticks:
@@ -98,7 +102,7 @@ def test_rulers_are_painted_beside_the_canvas_and_can_be_turned_off(viewer, user
     assert picture.pixelColor(frame.right() + 12, frame.top() + 14).saturation() > 200
     views.rulers.value = False
     user.pause()
-    assert (rulers.isVisible(), canvas.x(), times.colorbar.visible) == (False, 0, True)
+    assert (rulers.isVisible(), canvas.x(), dip.colorbar.visible) == (False, 0, True)
     views.rulers.value = True
 
 

@@ -20,6 +20,7 @@ from .volumes import VOLUME, runs_down, swapped
 
 _OVERLAY, _VALUES = "napari_sos_readout", "napari_sos_values"
 _MOST_VALUES = 2
+_LONGEST_LINE = 50  # letters, which fit between two docks on a small screen
 
 
 def show(viewer: ViewerModel) -> TextOverlay:
@@ -87,7 +88,8 @@ def values(viewer: ViewerModel) -> str:
         if isinstance(value, np.number | int | float) and not np.isnan(value):
             words.append(quantity(viewer, layer).word(float(value)))
     place = position_words(seismic.metadata[VOLUME], tuple(trace))
-    return "   ".join(filter(None, [place, *words[:_MOST_VALUES][::-1]]))
+    read = "   ".join(words[:_MOST_VALUES][::-1])
+    return ("\n" if len(place + read) > _LONGEST_LINE else "   ").join(filter(None, [place, read]))
 
 
 def _indices(viewer: ViewerModel, layer: Any, position: Sequence[float]) -> np.ndarray:

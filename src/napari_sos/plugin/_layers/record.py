@@ -63,6 +63,11 @@ class Record:
     """The views that came out as plots, which is not known before a run."""
 
     @property
+    def origins(self) -> list[Origin]:
+        """The source, and the layers among the arguments."""
+        return [e for e in (self.source, *self.arguments.values()) if isinstance(e, Origin)]
+
+    @property
     def filtered(self) -> bool:
         """Whether it is of the source as a filter left it."""
         first = catalogue()[self.operation].views[0]

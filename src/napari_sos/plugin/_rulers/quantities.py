@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..._operations._model import Look
 from ...core.flattening import AT_THE_PICK
 from ...io.volume import Volume
 from .._layers.camera import SLICE_OF
+from .._layers.channels import _COVERING
 from .._layers.colours import colouring_feature
 from .._layers.faults import FAULTS
 from .._layers.map_view import HORIZON, MAP
@@ -23,15 +25,16 @@ from .._layers.stack import is_opaque
 from .._layers.volumes import VOLUME, runs_down
 from .scales import Tick, number, round_values, titled
 
+QUANTITY = "quantity"
+"""The key in an image's metadata of what its user says that it holds, as in "velocity (m/s)"."""
+
 _UNITS = {
-    "dip": "degrees",
-    "azimuth": "degrees",
-    "strike": "degrees",
-    "slope": "samples a trace",
-    "throw": "samples",
-    "relative time": "samples",
+    **dict.fromkeys(("dip", "azimuth", "strike", "angle", "plunge", "trend"), "degrees"),
+    **dict.fromkeys(("throw", "shifts", "relative time"), "samples"),
+    "slope": "samples/trace",
+    "curvature": "samples/trace²",
 }
-"""By the name of the quantity, for the views whose descriptions state no unit."""
+"""By the name of the quantity. One that is not here has none, as a likelihood has none."""
 
 _MOST_BARS = 3
 
@@ -78,6 +81,8 @@ def quantity(viewer: ViewerModel, layer: Layer) -> Quantity:
     layer = next((each for each in viewer.layers if each.unique_id == whole), layer)
     record = record_of(layer)
     volume = _volume(viewer, layer)
+    if QUANTITY in layer.metadata:
+        return _as_read(layer)
     if isinstance(layer, Image) or MAP in layer.metadata:
         found = _measured(viewer, record) if record else _as_read(layer)
     elif HORIZON in layer.metadata or (record and _view(record).look is Look.SURFACE):
@@ -117,7 +122,7 @@ def in_sight(viewer: ViewerModel) -> list[Layer]:
 
 
 def _covers(above: Layer, layer: Layer) -> bool:
-    if not (is_opaque(above) and above.opacity == 1 and above.blending != "additive"):
+    if not (is_opaque(above) and above.opacity == 1 and above.blending in _COVERING):
         return False
     if isinstance(above.data, np.ndarray) and MAP not in above.metadata:
         record = record_of(above)  # throws and the like are NaN but on a few samples
@@ -157,6 +162,9 @@ def _named(name: str) -> Quantity:
 
 def _as_read(layer: Layer) -> Quantity:
     """A file does not say what its samples are, but those that swing about zero are amplitudes."""
+    if said := str(layer.metadata.get(QUANTITY, "")).strip():
+        with_unit = re.fullmatch(r"(.+?)\s*\((.+)\)", said)
+        return Quantity(with_unit[1], with_unit[2]) if with_unit else Quantity(said)
     low, high = getattr(layer, "contrast_limits", (0, 0))
     return Quantity("amplitude" if low < 0 < high and runs_down(layer.axis_labels) else "value")
 
@@ -165,10 +173,10 @@ def _measured(viewer: ViewerModel, record: Record) -> Quantity:
     view = _view(record)
     arguments = catalogue()[record.operation].defaults | dict(record.arguments)
     if view.look in (Look.AMPLITUDE, Look.FLATTENED, Look.MAP):
-        if record.source.record:
+        layer = record.source.find(viewer)
+        if record.source.record and (layer is None or QUANTITY not in layer.metadata):
             source = _measured(viewer, record.source.record)
         else:
-            layer = record.source.find(viewer)
             source = Quantity("value") if layer is None else _as_read(layer)
         if view.look is Look.MAP and (measure := arguments[view.name]) not in AT_THE_PICK:
             return replace(source, name=f"{measure.replace('rms', 'RMS')} {source.name}")
@@ -176,7 +184,12 @@ def _measured(viewer: ViewerModel, record: Record) -> Quantity:
     # A view may be of whatever an argument names, such as the attribute "dip".
     words = (arguments.get(name) for name in (view.name, *view.label.lower().split()))
     name = next((word for word in words if isinstance(word, str)), view.label.lower())
-    return _named(name)
+    found = _named(name)
+    if found.unit == _UNITS["slope"] and (spacing := arguments.get("spacing")) is not None:
+        volume = _volume(viewer, record.source.find(viewer))
+        known = isinstance(spacing, str) and volume is not None  # typed numbers have no unit
+        return replace(found, unit=f"{volume.unit}/m" if known and volume else "")
+    return found
 
 
 def _volume(viewer: ViewerModel, layer: Layer | None) -> Volume | None:

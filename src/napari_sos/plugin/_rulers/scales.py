@@ -13,7 +13,7 @@ from ...io.volume import Volume, numbers
 from .._layers.camera import SLICED
 from .._layers.map_view import MAP
 from .._layers.source import Source
-from .._layers.stack import TEMPORARY
+from .._layers.stack import TEMPORARY, is_opaque
 
 Tick = tuple[float, str]
 
@@ -75,8 +75,9 @@ def scales(source: Source) -> list[Scale]:
 def ruled_layer(viewer: ViewerModel) -> Image | None:
     """The image whose numbers are shown: the top one in view, and of a survey if any is."""
 
-    def rank(layer: Image) -> tuple[bool, bool]:
-        return layer.visible or SLICED in layer.metadata, Source.of(layer).volume is not None
+    def rank(layer: Image) -> tuple[bool, ...]:
+        in_view = layer.visible or SLICED in layer.metadata
+        return in_view, Source.of(layer).volume is not None, is_opaque(layer)
 
     images = [each for each in reversed(viewer.layers) if isinstance(each, Image)]
     whole = [each for each in images if not each.metadata.keys() & {TEMPORARY, MAP}]

@@ -199,7 +199,15 @@ class Sight:
         for index, label in ticks:
             [place] = self.pixels(np.where(np.arange(3) == k, index, corner)[None])
             sketch.lines.append((place, place + 0.35 * letter * out))
-            sketch.words.append((place + (0.6 * letter + reach) * out, label, 0))
+            place = place + (0.6 * letter + reach) * out
+            if not any(_overlap(place, label, *other[:2], letter) for other in sketch.words):
+                sketch.words.append((place, label, 0))
         angle = (math.degrees(math.atan2(along[1], along[0])) + 95) % 180 - 95
         place = (start + end) / 2 + (0.6 * letter + 2 * reach + letter) * out
         sketch.words.append((place, scale.title, angle))
+
+
+def _overlap(place: np.ndarray, word: str, other: np.ndarray, its: str, letter: float) -> bool:
+    """As the numbers of two edges may, at their corner."""
+    across, down = np.abs(place - other) / letter
+    return bool(across < 0.33 * (len(word) + len(its)) and down < 0.9)

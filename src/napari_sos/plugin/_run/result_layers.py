@@ -183,9 +183,7 @@ def _surfaces(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     if not sum(map(len, faces)):
         return []
     data = tuple(map(np.concatenate, (vertices, faces, times)))
-    metadata = {VOLUME: volume} if (volume := request.source.volume) else {}
-    style = {"colormap": colours.HEIGHTS, "shading": "smooth", "metadata": metadata}
-    return [(data, style, "surface")]
+    return [(data, {"colormap": colours.HEIGHTS, "shading": "smooth"}, "surface")]
 
 
 def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:

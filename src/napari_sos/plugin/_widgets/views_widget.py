@@ -14,7 +14,8 @@ from .._layers import camera, colours, stack
 from .._layers.map_view import MAP
 from .._layers.source import Source
 from .._layers.volumes import LayerData
-from .._rulers.scales import Scale, number, scales
+from .._rulers.quantities import QUANTITY, quantity
+from .._rulers.scales import Scale, number, scales, titled
 from .controls import NumberControl
 from .panel import LayerMenu, Panel, button, labelled, lasting, row, shrinkable
 from .rulers import rulers_of
@@ -65,6 +66,7 @@ class SeismicViews(Panel):
             text="Time runs down the rows",
             tooltip="Tick for a picture of a section. Otherwise time is the array's last axis.",
         )
+        self.quantity = LineEdit(tooltip="For its colour bar and readout, as in: velocity (m/s)")
         self.rulers = CheckBox(
             text="Rulers and colour bars", tooltip="Round the canvas, and in 3D a box and north."
         )
@@ -75,6 +77,7 @@ class SeismicViews(Panel):
             self.rulers.changed.connect(partial(setattr, rulers, "wanted"))
         self.add(labelled("Image", self.image), row(*self.faces.values()), self.three, *self._rows)
         self.add(self.exaggeration, self.fill_button, labelled("Colours", self.colours), self.clip)
+        self.add(labelled("Values are", self.quantity))
         self.add(self.rulers, self.rows_are_time, self.status)
 
         self._slices = stack.Slots(self.viewer, temporary=True)
@@ -94,6 +97,7 @@ class SeismicViews(Panel):
         self.exaggeration.changed.connect(self._exaggerate)
         self.clip.changed.connect(self._clip)
         self.colours.changed.connect(self._recolour)
+        self.quantity.changed.connect(self._name_quantity)
         self.rows_are_time.changed.connect(self._relabel)
         self.listen(self.viewer.dims.events.point, self._on_point)
         self.listen(self.viewer.dims.events.ndisplay, self._on_ndisplay)
@@ -144,6 +148,10 @@ class SeismicViews(Panel):
             with self.rows_are_time.changed.blocked(), self.exaggeration.changed.blocked():
                 self.rows_are_time.value = source.seismic
                 self.exaggeration.value = camera.exaggeration(source)
+            with self.quantity.changed.blocked():
+                self.quantity.value = str(self.image.value.metadata.get(QUANTITY, ""))
+            found = quantity(self.viewer, self.image.value)
+            self.quantity.native.setPlaceholderText(titled(found.name, found.unit))
             self._on_point()
 
     def _on_point(self) -> None:
@@ -197,6 +205,7 @@ class SeismicViews(Panel):
     def _on_three(self, on: bool) -> None:
         viewer = self.viewer
         if on and (source := self._source):
+            self._leave_3d.stop()
             self._hide_images()
             self._order = viewer.dims.order
             camera.face_cube(viewer, source)
@@ -270,6 +279,13 @@ class SeismicViews(Panel):
             layer.colormap = colours.SEISMIC[self.colours.value]
         if self.image.value is not None and sum(self.image.value.contrast_limits):
             self._clip()
+
+    def _name_quantity(self, words: str) -> None:
+        if (layer := self.image.value) is not None:
+            layer.metadata.pop(QUANTITY, None)
+            if words.strip():
+                layer.metadata[QUANTITY] = words.strip()
+            layer.events.metadata()
 
     def _relabel(self, rows: bool) -> None:
         if (layer := self.image.value) is not None:
