@@ -18,7 +18,7 @@ from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report
 from ._tensors import eigen
 from ._tensors.gradients import gradient_products
-from ._tensors.tensor_field import PAIRS, TensorField
+from ._tensors.tensor_field import PAIRS, Axis, TensorField
 
 Sigma = float | Sequence[float]
 
@@ -196,6 +196,12 @@ class StructureTensors:
 
     def _slopes(self, axis: int, steepest: float) -> Floats:
         return self._slopes_along([axis], steepest)[0]
+
+    def _slopes_at_nodes(self, steepest: float) -> list[Floats]:
+        """Along each lateral axis, on the coarse grid of `_field`: (node, node, time)."""
+        first, second = (Axis(count, count) for count in self._field.nodes.shape[:2])
+        on_nodes = StructureTensors(replace(self._field, first=first, second=second), 3)
+        return on_nodes._slopes_along(range(self._ndim - 1), steepest)
 
     def _planes(self, which: int) -> Floats:
         return self._field.eigen(which)[..., 1 : self._field.length + 1].reshape(3, *self.shape)

@@ -8,20 +8,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from .._kernels.jit import bare_kernel
+from .._kernels.threads import run_all
 from .._kernels.types import Floats
 from .._resolution.means import varying_mean
 from .._shared.field import Field
 from .._shared.progress import Progress, report, stages
 from .._shared.windows import gaussian, with_gaps
-from .._slope_sampling import one_side
+from .._slope_sampling import STEEPEST, one_side
 from .._tensors.metric import unbias
 from ..resolution import Scales
 from ..tensors import Sigma, StructureTensors, estimate_field
 from .ridges import Ridges, as_sections
 from .search import Search
-from .sides import STEEPEST
 
 _FAINT, _SURE = 0.1, 0.5
 """The likelihoods from which a cut starts to close, and is closed."""
@@ -79,10 +80,15 @@ def cut_at_faults(
     if not isinstance(steering, StructureTensors):
         steering = steering_tensors(source, scales, steering, orienting, ridges, layers=layers)
     cuts = np.ones(source.data.shape, np.float32)
+    sharp = [r for r in ridges if scales.usual_spreads[r.axis] < _SHARP and len(r.fraction)]
+    if sharp:
+        data, slopes = (
+            with_gaps(source),
+            steering._slopes_at_nodes(STEEPEST * scales.longest_stretch),
+        )
+        for each in run_all(lambda r: _settled(r, data, steering, slopes[r.axis], scales), sharp):
+            ridges[each.axis] = each
     for each in ridges:
-        if scales.usual_spreads[each.axis] < _SHARP and len(each.fraction):
-            slopes = steering._slopes(each.axis, STEEPEST * scales.longest_stretch)
-            each = _settled(each, with_gaps(source), slopes, scales)
         _cut(cuts, each)
     report(cutting, 1.0)
     return CutTensors(steering, cuts)
@@ -149,14 +155,19 @@ def _openness(ridges: Ridges) -> Floats:
     return np.clip((_SURE - ridges.likelihood) / (_SURE - _FAINT), 0, 1) ** 3
 
 
-def _settled(ridges: Ridges, data: Floats, slopes: Floats, scales: Scales) -> Ridges:
+def _settled(
+    ridges: Ridges, data: Floats, tensors: StructureTensors, at_nodes: Floats, scales: Scales
+) -> Ridges:
     """Move each ridge past the sample nearest to it, if that is more like the far side."""
     axis, after = ridges.axis, ridges.fraction > 0.5
     nearest = ridges.beside(after, data.shape)[0]
     sections = nearest[1 - axis] if data.ndim == 3 else np.zeros_like(nearest[0])
     misfits = np.empty((2, len(after)), np.float32)
-    views = (as_sections(each, axis) for each in (data, slopes))
-    _misfits(*views, sections, nearest[axis], nearest[-1], misfits)
+    lateral = (*nearest[:-1], np.zeros_like(sections))
+    axes = zip((tensors._field.first, tensors._field.second), lateral, strict=False)
+    places = [*(each.among_nodes(at) for each, at in axes), nearest[-1]]
+    slopes = ndimage.map_coordinates(at_nodes, places, order=1, mode="nearest")
+    _misfits(as_sections(data, axis), slopes, sections, nearest[axis], nearest[-1], misfits)
     known = np.isfinite(misfits[0] + misfits[1])
     misfits[:, ~known] = 0
 
@@ -194,10 +205,9 @@ def _misfits(
     """How badly each sample continues the layer on the traces before it, and on those after."""
     for n in range(len(times)):
         section, trace, time = data[sections[n]], traces[n], times[n]
-        slope = slopes[sections[n], trace, time]
         for side in range(2):
             step = 2 * side - 1
-            mean = one_side(section, trace + step, step, _TRACES, trace, time, slope)[0]
+            mean = one_side(section, trace + step, step, _TRACES, trace, time, slopes[n])[0]
             out[side, n] = (section[trace, time] - mean) ** 2
 
 

@@ -14,8 +14,9 @@ import numpy as np
 from .._kernels.types import Floats
 from .._resolution.grids import Grid
 from .._resolution.means import CoarseMeans, varying_mean
+from .._slope_sampling import STEEPEST
 from . import mismatches
-from .sides import STEEPEST, side_means
+from .sides import side_means
 from .tuning import Side, Tuning
 
 _TREND_SIGMA = 6.0

@@ -21,7 +21,7 @@ from .crests import Scanned, ridges_of
 from .evidence import Evidence, Weighed
 from .ridges import Ridges
 from .scan import REACH, Planes, best_planes, stride_for
-from .sections import Sections, tensors_of
+from .sections import Sections, own_slopes
 from .tuning import TUNINGS
 
 _LEAN_PER_SPREAD, _LEANS = 0.5, (1.0, 1.5)
@@ -124,8 +124,7 @@ class Search:
         if isinstance(steering, StructureTensors):
             return [each.given_slopes(steering, self.scales) for each in families]
         across, down = TUNINGS[data.ndim].slope_sigma
-        tensors = tensors_of(data, steering or [*[across] * len(families), down], progress)
-        return [each.slopes(tensors) for each in families]
+        return own_slopes(data, families, steering or [*[across] * len(families), down], progress)
 
     def _evidence(
         self, data: Floats, slopes: Floats, family: Sections, progress: Progress

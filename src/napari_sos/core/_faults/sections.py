@@ -7,7 +7,6 @@ new, and only those are made.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from .._shared.field import Field
 from .._shared.progress import Progress
 from .._shared.windows import over_known
 from .._slope_sampling import STEEPEST
-from .._tensors.tensor_field import Axis
+from .._tensors.tensor_field import TensorField
 from ..resolution import Scales
 from ..tensors import StructureTensors, estimate_field
 from .ridges import as_sections
@@ -56,26 +55,25 @@ class Sections:
         slopes *= self.down.at_nodes(steps).astype(np.float32)
         return as_sections(np.clip(slopes, -STEEPEST, STEEPEST, out=slopes), self.axis)
 
-    def slopes(self, tensors: StructureTensors) -> Floats:
-        """From tensors on the working grids. A volume's are found on the tensors' own nodes."""
-        if self._flat:
-            return tensors._slopes(self.axis, STEEPEST)[None]
-        field = tensors._field
-        first, second = (Axis(count, count) for count in field.nodes.shape[:2])
-        on_nodes = StructureTensors(replace(field, first=first, second=second), 3)
-        slopes = on_nodes._slopes(self.axis, STEEPEST)
+    def slopes(self, field: TensorField, at_nodes: Floats) -> Floats:
+        """From those at the nodes of a volume's tensors, which are on the working grids."""
         places = (self._from_nodes.nodes - self._from_nodes.samples[0]) * self.step
         for k in (1 - self.axis, self.axis):
             axis = (field.first, field.second)[k]
-            wanted = np.arange(axis.length) if k == self.axis else places.clip(0, axis.length - 1)
-            grid = Grid((wanted - axis.origin) / axis.step, np.arange(float(axis.nodes)))
-            slopes = grid.interpolate(slopes, k)
-        return as_sections(slopes, self.axis)
+            wanted = axis.among_nodes(np.arange(axis.length) if k == self.axis else places)
+            at_nodes = Grid(wanted, np.arange(float(axis.nodes))).interpolate(at_nodes, k)
+        return as_sections(at_nodes, self.axis)
 
 
-def tensors_of(data: Floats, sigmas: Sequence[float], progress: Progress) -> StructureTensors:
-    """Of an array with NaN in its gaps."""
+def own_slopes(
+    data: Floats, families: Sequence[Sections], sigmas: Sequence[float], progress: Progress
+) -> list[Floats]:
+    """For each family of sections, from the data itself, which has NaN in its gaps."""
     missing = np.isnan(data)
     live = ~missing if missing.any() else None
     field = Field(data if live is None else np.nan_to_num(data), live, None, 0, data.shape)
-    return estimate_field(field, sigmas, 1.0, progress)
+    tensors = estimate_field(field, sigmas, 1.0, progress)
+    if data.ndim == 2:
+        return [tensors._slopes(0, STEEPEST)[None]]
+    pairs = zip(families, tensors._slopes_at_nodes(STEEPEST), strict=True)
+    return [family.slopes(tensors._field, at_nodes) for family, at_nodes in pairs]

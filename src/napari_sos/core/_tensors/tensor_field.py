@@ -48,6 +48,10 @@ class Axis:
         """The window left to apply on the nodes, as each pass of the spline adds a variance 1/4."""
         return sigma if self.step == 1 else math.sqrt((sigma / self.step) ** 2 - 0.5)
 
+    def among_nodes(self, samples: np.ndarray) -> np.ndarray:
+        """Where these places of the axis lie, in nodes."""
+        return np.clip((samples - self.origin) / self.step, 0, self.nodes - 1)
+
     def stencil(self, *, cells: bool = False) -> tuple[np.ndarray, Floats]:
         """Three nodes and their weights for each sample, or for the middle of each cell."""
         position = np.minimum(np.arange(self.length) + cells / 2, self.length - 1)
