@@ -37,3 +37,25 @@ def test_a_fault_is_shown_dropped_and_the_rest_saved(viewer, user, tmp_path, sha
         run(viewer, "smooth", image, stop_at="faults", faults=f) for f in (labels, None)
     )
     assert not np.allclose(edited[0].data, found[0].data, atol=0.1)
+
+
+def test_painting_and_erasing_reach_the_table_and_the_sticks(viewer, user, tmp_path):
+    open_segy(viewer, tmp_path / "a.sgy", faulted((120, 96), 21, faults=2, snr_db=12).noisy)
+    widget = user.dock("Find faults")
+    user.press(widget.run_button, widget)
+    (labels, drawn), table = widget.results, widget.fault_table
+    second, size = np.nonzero(labels.data == 2), table.faults[1].size
+    throw = np.median(table.faults[1].throw)
+
+    labels.data_setitem(second, 0)
+    user.until(lambda: table.table.rowCount() == 1)
+    assert len(drawn.data) == table.faults[0].size
+    labels.undo()
+    user.until(lambda: table.table.rowCount() == 2)
+
+    labels.data_setitem(second, 7)  # and saved at once
+    user.will_save_as(tmp_path / "sticks.txt")
+    user.press(table.save_button)
+    assert set(np.loadtxt(tmp_path / "sticks.txt", str)[:, 6]) == {"fault_1", "fault_7"}
+    (painted,) = (fault for fault in table.faults if fault.label == 7)
+    assert (painted.size, np.median(painted.throw)) == (size, pytest.approx(throw, abs=0.3))

@@ -10,6 +10,7 @@ trim it, each as far as it was wrong.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,8 @@ _SIZE_FREE = 0.8
 counts for nothing, and a pocket among a few bright events can beat the body that holds it."""
 _PAST_THE_BEST = 0.8
 """The search for a smaller body ends with one that has this share of the best score."""
+_STANDS_OUT = 1.2
+"""A body is clearly enclosed if it has this multiple of the widest one's score."""
 _MOST_STIFFNESS = 60.0
 """A large body's walls would be too stiff to follow a rugged top: they end with this weight."""
 _BASIN_LAYERED, _BASIN_BRIGHTER, _BASIN_LOSS = 1.9, 2.0, 3.0
@@ -77,6 +80,12 @@ class _Found:
     body: Mask
     gain: np.ndarray
     wall: np.ndarray
+
+
+class _Candidate(NamedTuple):
+    score: float
+    body: Mask
+    reach: float
 
 
 class Enclosure:
@@ -145,10 +154,15 @@ class Enclosure:
         distance = distances(graph, self.effort, clicks)
         clicked = _bell(distance, _SAMPLE) * allow
         terms = self._terms(clicked, allow, strictness)
-        body, reach = self._best_enclosed(terms, distance, allow)
+        bodies = self._candidates(terms, distance, allow)
+        if max(each.score for each in bodies) < _STANDS_OUT * bodies[0].score:
+            # The clicks lie in an untypical part, so the texture comes from all that is like it.
+            terms = self._terms(_like(bodies[0].body, terms), allow, strictness)
+            bodies = self._candidates(terms, distance, allow)
+        _, body, reach = max(bodies, key=lambda each: each.score)
 
         # The texture again, from all of that body. One that beat a flood must not start it anew.
-        weights = np.maximum(body * np.clip(terms.likeness + 1, 0, 1), clicked)
+        weights = np.maximum(_like(body, terms), clicked)
         terms = self._terms(weights, allow, strictness)
         room = allow & (self._distance_to(body) <= _OUTREACH) if np.isfinite(reach) else allow
         body, stiffness = self._within_reach(terms, distance, room, reach)
@@ -167,10 +181,8 @@ class Enclosure:
         body = self._cut(gain, wall, body, allow & (self._distance_to(body) <= _OUTREACH))
         return _Found(body, gain + 0.5 * terms.likeness * graph.size, wall)
 
-    def _best_enclosed(
-        self, terms: _Terms, distance: np.ndarray, allow: Mask
-    ) -> tuple[Mask, float]:
-        """A body, and the reach that gave it.
+    def _candidates(self, terms: _Terms, distance: np.ndarray, allow: Mask) -> list[_Candidate]:
+        """Bodies, each within the one before.
 
         The ratio of gain to walls grows with size alone, so it can prefer most of a large image to
         a body with far better walls. Ever shorter reaches are tried too, and their bodies are
@@ -182,11 +194,11 @@ class Enclosure:
             body, _ = self._within_reach(terms, distance, body, reach)
             gain = max((terms.likeness * self.graph.size)[body].sum(), 0)
             score = gain**power / self._cost(terms, body)
-            found.append((score, body, reach))
-            if score <= _PAST_THE_BEST * max(each[0] for each in found):
+            found.append(_Candidate(score, body, reach))
+            if score <= _PAST_THE_BEST * max(each.score for each in found):
                 break
             reach = min(reach / 2, 2 * np.median(distance[body]))
-        return max(found, key=lambda each: each[0])[1:]
+        return found
 
     def _within_reach(
         self, terms: _Terms, distance: np.ndarray, allow: Mask, reach: float
@@ -299,6 +311,11 @@ class Enclosure:
         low, median = np.quantile(values, (0.16, 0.5), weights=weights, method="inverted_cdf")
         least = _LEAST_SPREAD * values.std() + 1e-3
         return median, (values - median) / np.hypot(median - low, least)
+
+
+def _like(body: Mask, terms: _Terms) -> np.ndarray:
+    """Weights for the texture of a body, less on its unlike patches."""
+    return body * np.clip(terms.likeness + 1, 0, 1)
 
 
 def _bell(distance: np.ndarray, width: float) -> np.ndarray:

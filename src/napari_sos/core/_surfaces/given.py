@@ -36,7 +36,7 @@ class Known:
 
     def sure(self) -> Known:
         """Those parts of the sheets whose throws are more likely right than not."""
-        parts = [_part(sheet, sheet.confidence > 0.5) for sheet in self.sheets]
+        parts = [sheet.part(sheet.confidence > 0.5) for sheet in self.sheets]
         return Known([part for part in parts if part.on.any()])
 
     def completed(self, samples: int) -> Known:
@@ -60,11 +60,6 @@ class Known:
         for sheet in self.sheets:
             mask[sheet.samples(shape, margin)[0]] = True
         return mask
-
-
-def _part(sheet: Sheet, kept: Mask) -> Sheet:
-    off = np.where(kept, np.float32(0), np.float32(np.nan))
-    return replace(sheet, place=sheet.place + off, shift=sheet.shift + off)
 
 
 def _completed(sheet: Sheet, samples: int) -> Sheet:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -37,6 +37,14 @@ class Sheet:
     @property
     def on(self) -> np.ndarray:
         return ~np.isnan(self.place)
+
+    def part(self, kept: np.ndarray) -> Sheet:
+        """Only where an array of (section, time) is true."""
+        off = np.where(kept, np.float32(0), np.float32(np.nan))
+        place, shift, confidence = (
+            each + off for each in (self.place, self.shift, self.confidence)
+        )
+        return replace(self, place=place, shift=shift, confidence=confidence)
 
     def points(self) -> np.ndarray:
         """The fractional indices of the elements that are `on`, a row each."""
@@ -93,7 +101,9 @@ class Sheet:
 def sheet_through(points: np.ndarray, units: np.ndarray) -> Sheet:
     """From rows of indices and a likelihood. Its holes are bridged, and it has no shift yet."""
     ndim = len(units)
-    axis = int(np.abs(normal(points[:, :-1])[:-1]).argmax())
+    squarely = np.abs(normal(points[:, :-1])[:-1])
+    # What is painted on one section crosses that section: it does not lie in it.
+    axis = int(np.where(np.ptp(points[:, :-2], axis=0) > 0, squarely, -1).argmax())
     cells = np.zeros((2, len(points)), np.intp)
     cells[3 - ndim :] = np.rint(np.delete(points[:, :-1], axis, axis=1)).T
     corner = cells.min(axis=1)

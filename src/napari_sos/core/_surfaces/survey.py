@@ -86,13 +86,13 @@ class Survey:
             faults = clear(self._joined(ridges))
         else:
             faults = clear(paths(ridges[0], self.units, threshold))
-            trials = zip(faults, self._measured(faults, ridges, max_throw, None), strict=True)
+            trials = zip(faults, self._through(faults, ridges, max_throw, None), strict=True)
             parts = (between_tips(*each, least_throw, self.units[-1]) for each in trials)
             faults = clear([part for each in parts for part in each])
         report(joining, 1.0)
         sheets = [
             sheet
-            for sheet in _largest_first(self._measured(faults, ridges, max_throw, matching))
+            for sheet in _largest_first(self._through(faults, ridges, max_throw, matching))
             if np.nanpercentile(np.abs(sheet.shift), 75) >= least_throw
         ]
         return without_repeats(sheets, self.field.data.shape, self.units)
@@ -102,26 +102,35 @@ class Survey:
         if mask.ndim < 2:
             return []
         ridges = mask_ridges(mask)
-        return _largest_first(self._measured(self._joined(ridges), ridges, None, progress))
+        return _largest_first(self._through(self._joined(ridges), ridges, None, progress))
 
     def _joined(self, ridges: list[Ridges]) -> list[np.ndarray]:
         least = round(_LEAST_PATCH[len(self.units)] * self.units[-1])
         return joined([p for each in ridges for p in patches(each, self.units, least)], self.units)
 
-    def _measured(
+    def _through(
         self,
         faults: list[np.ndarray],
         ridges: list[Ridges],
         max_throw: float | None,
         progress: Progress | None,
     ) -> list[Sheet]:
-        """In the order of `faults`, for each axis in turn."""
-        if not faults:
+        bare = run_all(lambda points: sheet_through(points, self.units), faults) if faults else []
+        return self.measured(bare, ridges, max_throw, progress)
+
+    def measured(
+        self,
+        bare: list[Sheet],
+        ridges: list[Ridges],
+        max_throw: float | None,
+        progress: Progress | None,
+    ) -> list[Sheet]:
+        """The same sheets with their throws. The slopes are estimated off the `ridges`."""
+        if not bare:
             return []
         field, scales = self.field, self.scales
         orienting, *matching = stages(progress, *[1] * field.data.ndim)
         tensors = steering_tensors(field, scales, None, orienting, ridges)
-        bare = run_all(lambda points: sheet_through(points, self.units), faults)
 
         def across(axis: int) -> list[Sheet]:
             its = [sheet for sheet in bare if sheet.axis == axis]
@@ -130,11 +139,11 @@ class Survey:
             slopes = tensors._slopes(axis, STEEPEST * scales.longest_stretch)
             return run_all(lambda s: with_throws(s, field.data, slopes, scales, max_throw), its)
 
-        sheets = []
+        by_axis = []
         for axis, stage in enumerate(matching):
-            sheets += across(axis)
+            by_axis.append(iter(across(axis)))
             report(stage, 1.0)
-        return sheets
+        return [next(by_axis[sheet.axis]) for sheet in bare]
 
 
 def _largest_first(sheets: list[Sheet]) -> list[Sheet]:

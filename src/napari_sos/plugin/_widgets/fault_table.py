@@ -1,18 +1,21 @@
-"""The table of the faults that were found: show one, drop some, and save the rest."""
+"""The table of the faults that were found: show, drop, paint and save them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from napari.layers import Labels, Layer, Surface
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from ...core._surfaces.edits import edited
 from ...core.fault_surfaces import Faults
 from ...io._tables.faults import write_faults
 from .._layers.faults import FAULTS, fault_mesh, fault_points
-from .._layers.record import RECORD
+from .._layers.record import RECORD, Origin, record_of
 from .._layers.source import Source, transformed, world_matrix
 from .._layers.volumes import VOLUME, runs_down, swapped
 from .panel import Panel, button, row
@@ -26,6 +29,8 @@ _COLUMNS = {
     "Sure": "The percentage of the fault on which the throw is sure.",
 }
 _FILES = "Charisma fault sticks (*.txt);;GOCAD surfaces (*.ts);;Mesh (*.obj);;Table (*.csv)"
+_PAUSE_MS = 400
+"""Painting must rest so long before the faults follow it."""
 
 
 class FaultTable(QWidget):
@@ -57,6 +62,11 @@ class FaultTable(QWidget):
         column_of.setContentsMargins(0, 0, 0, 0)
         column_of.addWidget(self.table)
         column_of.addWidget(row(self.all_button, self.drop_button, self.save_button).native)
+        self._images: WeakKeyDictionary[Layer, Origin] = WeakKeyDictionary()
+        self._stops: list[Callable[[], None]] = []
+        self._pause, self._editing = panel.later(self._follow_paint, _PAUSE_MS), panel.background()
+        self._editing.returned.connect(self._take_paint)
+        self._editing.failed.connect(panel.complain)
         layers = panel.viewer.layers
         panel.listen(layers.selection.events.active, self._follow)
         panel.listen(layers.events.removed, self._follow)
@@ -72,24 +82,58 @@ class FaultTable(QWidget):
         if self.faults is None or not dropped:
             self._panel.say("Select the faults to drop in the table first.")
             return
+        self._catch_up()
         kept = self.faults[[fault.label not in dropped for fault in self.faults]]
         for layer in layers:
-            layer.metadata[FAULTS] = kept
-            layer.metadata.pop(RECORD, None)  # running it again would bring them back
-            if isinstance(layer, Labels):  # what was painted stays, and crossed faults close up
-                gone = np.isin(layer.data, dropped)
-                layer.data = np.where(gone, Source.of(layer).as_shown(kept.labels), layer.data)
-        self._fill(kept)
-        self._show_chosen()
+            if isinstance(layer, Labels):  # crossed faults close up
+                source, gone = Source.of(layer), np.isin(layer.data, dropped)
+                closed = np.where(gone, source.as_shown(kept.labels), layer.data)
+                layer.data = closed.astype(layer.data.dtype)
+                kept.labels = np.array(Source.of(layer).array)
+        self._replace(kept)
         self._panel.say(f"Dropped {len(dropped)}; {len(kept)} left.")
 
     def save(self) -> None:
         if self.faults is not None and (path := self._ask_for_file("Save faults", _FILES)):
             try:
+                self._catch_up()
                 write_faults(path, self.faults, like=self._layers()[0].metadata.get(VOLUME))
                 self._panel.say(f"Saved {path}.")
             except (OSError, ValueError) as error:
                 self._panel.complain(error)
+
+    def _edit(self) -> partial[Faults] | None:
+        """The work that brings the faults up to date with their labels, if there is any."""
+        layer = next((each for each in self._layers() if isinstance(each, Labels)), None)
+        if self.faults is None or layer is None:
+            return None
+        labels = Source.of(layer).array
+        if np.array_equal(labels, self.faults.labels):
+            return None
+        image = self._images[layer].find(self._panel.viewer) if layer in self._images else None
+        array = None if image is None else Source.of(image).array
+        return partial(edited, self.faults, np.array(labels), array)
+
+    def _follow_paint(self) -> None:
+        self._editing.cancel()
+        if work := self._edit():
+            self._editing.start(work)
+
+    def _catch_up(self) -> None:
+        self._editing.cancel()
+        if work := self._edit():
+            self._take_paint(work())
+
+    def _take_paint(self, faults: Faults) -> None:
+        self._replace(faults)
+        self._panel.say(f"The table follows what is painted. Faults: {len(faults)}.")
+
+    def _replace(self, faults: Faults) -> None:
+        for layer in self._layers():
+            layer.metadata[FAULTS] = faults
+            layer.metadata.pop(RECORD, None)  # running it again would undo the change
+        self._fill(faults)
+        self._draw(faults)
 
     def _layers(self) -> list[Layer]:
         layers = self._panel.viewer.layers
@@ -103,7 +147,21 @@ class FaultTable(QWidget):
         if faults is not self.faults:
             self.table.clearSelection()
             self._fill(faults)
+            self._watch_paint()
         self.setVisible(faults is not None)
+
+    def _watch_paint(self) -> None:
+        self._editing.cancel()
+        while self._stops:
+            self._stops.pop()()
+        for layer in self._layers():
+            if isinstance(layer, Labels):
+                if record := record_of(layer):
+                    self._images[layer] = record.source
+                # Undoing is no painting, but it redraws.
+                for event in (layer.events.paint, layer.events.set_data):
+                    self._stops.append(self._panel.listen(event, self._pause.start))
+                self._pause.start()
 
     def _fill(self, faults: Faults | None) -> None:
         self.faults, table = faults, self.table
@@ -130,10 +188,17 @@ class FaultTable(QWidget):
         shown = self.faults[[not chosen or fault.label in chosen for fault in self.faults]]
         layers = self._layers()
         for layer in layers:
+            if isinstance(layer, Labels) and chosen:
+                layer.selected_label = chosen[0]
+        self._draw(shown, alone=len(chosen) == 1)
+        if len(chosen) == 1 and layers:
+            self._go_to(layers[0], shown[0].points)
+
+    def _draw(self, shown: Faults, *, alone: bool = False) -> None:
+        for layer in self._layers():
             order = _order(layer)
             if isinstance(layer, Labels):
-                layer.selected_label = chosen[0] if chosen else layer.selected_label
-                layer.show_selected_label = len(chosen) == 1
+                layer.show_selected_label = alone
             elif isinstance(layer, Surface):
                 vertices, faces, throws = fault_mesh(shown)
                 layer.visible, limits = len(faces) > 0, layer.contrast_limits
@@ -147,8 +212,6 @@ class FaultTable(QWidget):
                     layer.data, layer.features = points[:, order], {"throw": throws}
                     layer.face_color = "throw"
                     layer.selected_data = set()
-        if len(chosen) == 1 and layers:
-            self._go_to(layers[0], shown[0].points)
 
     def _go_to(self, layer: Layer, points: np.ndarray) -> None:
         viewer = self._panel.viewer
