@@ -219,6 +219,12 @@ def test_the_rugged_field_section(shared):
     assert not any(body[point] for point in layers)
 
 
+def test_a_click_among_migration_swings_finds_more_than_its_pocket(shared):
+    body = select_body(np.load(shared / "data/field/salt_rugged_section.npy"), [(197, 585)])
+    assert all(body[point] for point in [(200, 500), (480, 620), (700, 400), (900, 150)])
+    assert not any(body[point] for point in [(480, 250), (170, 280), (820, 740)])
+
+
 def test_the_field_cube(shared):
     image = np.load(shared / "data/field/f3_salt_3d.npy")
     salt = [(45, 80, 90), (45, 45, 145), (80, 40, 120), (80, 135, 135), (115, 25, 135)]
