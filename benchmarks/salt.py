@@ -85,15 +85,15 @@ def field():
     if not (path := SHARED / "data/field/salt_rugged_section.npy").exists():
         return
     print("A rugged body, from one random point: share of the points right, share of the image:")
-    image, rng = np.load(path), np.random.default_rng(0)
+    image = np.load(path)
     dome = [(800, 300), (700, 400), (650, 350), (900, 150), (700, 250), (850, 200)]
     basins = [(480, 250), (480, 350), (480, 450), (330, 280), (170, 280)]
     beds = [(750, 680), (820, 740), (660, 700)]
-    for name, corners in {
-        "dome": [(610, 190), (910, 450)],
-        "sheet": [(120, 430), (400, 620)],
-    }.items():
-        for point in rng.integers(*corners, (8, 2)).tolist():
+    for name, corners, count, seed in (
+        ("dome", [(610, 190), (910, 450)], 8, 0),
+        ("sheet", [(120, 430), (400, 620)], 20, 2),
+    ):
+        for point in np.random.default_rng(seed).integers(*corners, (count, 2)).tolist():
             body = select_body(image, [point])
             right = np.mean([body[p] for p in dome] + [not body[p] for p in basins + beds])
             print(f"  {name:6} {point} {right:.2f} {body.mean():4.0%}", flush=True)

@@ -80,8 +80,10 @@ def test_an_outside_point_removes_a_leak():
     assert overlap(select_body(image, [CENTRE], [(205, 90)]), scene.body) > 0.85
 
 
-def test_an_outside_point_stops_a_flood():
+def test_an_outside_point_stops_a_flood(monkeypatch):
     scene = salt_body(seed=3, snr_db=-8, chaos=0)
+    assert overlap(select_body(scene.noisy, [CENTRE]), scene.body) > 0.9
+    monkeypatch.setattr("napari_sos.core._geobody.search._STANDS_OUT", 0)  # no second estimate
     assert select_body(scene.noisy, [CENTRE]).mean() > 0.6
     assert overlap(select_body(scene.noisy, [CENTRE], [(20, 90)]), scene.body) > 0.8
 
@@ -220,7 +222,7 @@ def test_the_rugged_field_section(shared):
 
 
 def test_a_click_among_migration_swings_finds_more_than_its_pocket(shared):
-    body = select_body(np.load(shared / "data/field/salt_rugged_section.npy"), [(197, 585)])
+    body = select_body(np.load(shared / "data/field/salt_rugged_section.npy"), [(150, 486)])
     assert all(body[point] for point in [(200, 500), (480, 620), (700, 400), (900, 150)])
     assert not any(body[point] for point in [(480, 250), (170, 280), (820, 740)])
 

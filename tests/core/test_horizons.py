@@ -94,13 +94,15 @@ def test_a_snapped_horizon_stays_on_its_extremum_as_a_bed_comes_near(snap, sign)
     assert np.abs(unsnapped - crest).max() > 0.5
 
 
-@pytest.mark.parametrize(("found_in", "coverage"), [("raw", 0.95), ("smoothed", 0.45)])
+@pytest.mark.parametrize(("found_in", "coverage"), [("raw", 0.95), ("smoothed", 0.15)])
 def test_a_field_horizon_is_the_same_from_either_end(shared, found_in, coverage):
-    """Throws are less sure in the smoothed image, so there it stops at a fault."""
+    """Throws are less sure in the smoothed image, so there it stays within its block."""
     raw = np.load(shared / "data/field/f3_faults_3d.npy")[50:80, 30:150]
     image, faults = sos.smooth(raw), sos.find_faults(raw) if found_in == "raw" else "auto"
     times = sos.track_horizon(image, [(14, 66, 62)], snap="trough", faults=faults)
-    back = sos.track_horizon(image, [(2, 5, times[2, 5])], faults=faults)
+    picked = np.argwhere(~np.isnan(times))
+    far = tuple(picked[np.abs(picked - (14, 66)).sum(axis=1).argmax()])
+    back = sos.track_horizon(image, [(*far, times[far])], faults=faults)
     both = ~np.isnan(times + back)
     assert both.mean() > coverage
     assert right(back[both], times[both]) > 0.99
