@@ -131,7 +131,12 @@ def test_dropped_work_asks_for_its_source_and_computes(viewer, user, tmp_path, m
     assert_array_equal(samples(viewer.layers[1]), expected)
     assert not work.find_button.native.isVisible()
     user.press(work.save_button)
+    viewer.layers.clear()
+    viewer.add_points()  # other work, for which Save must ask for a file
+    user.will_save_as(tmp_path / "b.sos")
+    user.press(work.save_button)
     assert "renamed.sgy" in (tmp_path / "a.sos").read_text()
+    assert (tmp_path / "b.sos").exists()
 
 
 def test_three_slices_come_back_and_open_layers_are_asked_about(

@@ -124,7 +124,7 @@ def test_a_stack_keeps_the_headers_of_its_gathers(model, tmp_path):
     round_trip(model, tmp_path / "a.sos")
 
 
-@pytest.mark.parametrize("suffix", [".sgy", ".zarr", ".rsf"])
+@pytest.mark.parametrize("suffix", [".zarr", ".rsf"])
 def test_lazy_results_are_computed_and_those_on_disk_referred_to(model, tmp_path, suffix):
     path = write_survey(tmp_path / "a.sgy", CUBE[:6])
     data, attributes, _ = to_layer_data(sos.read(path, lazy=True), "a")

@@ -13,19 +13,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from napari import Viewer
-from napari.components import ViewerModel
 from napari.layers import Labels, Layer, Points, Shapes, Vectors
 
 from ...core._shared import checks
 from ...io._atomic import replacing
 from .._layers.colours import colouring_feature
-from .._layers.map_view import HORIZON, MAP
+from .._layers.map_view import HORIZON
 from .._layers.source import Source
-from .._layers.stack import is_opaque
 from .picture import picture
 from .quantities import ColourBar, colour_bars, in_sight
 from .scales import ruled_layer
-from .sight import Sight, Sketch
+from .sight import Sight, Sketch, usual_title
 
 SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -57,17 +55,6 @@ class _Page:
     @property
     def size(self) -> tuple[float, float]:
         return (self.right - self.left) * self.inches, (self.bottom - self.top) * self.inches
-
-
-def usual_title(viewer: ViewerModel) -> str:
-    """The image and the slice."""
-    if (layer := ruled_layer(viewer)) is None:
-        return ""
-    if viewer.dims.ndisplay == 2:
-        for each in filter(is_opaque, in_sight(viewer)):
-            if MAP in each.metadata:  # which lies on no slice
-                return each.name
-    return ", ".join([layer.name, *Sight(viewer, Source.of(layer)).slice_words()])
 
 
 def export_figure(

@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from napari.components import ViewerModel
 
+from .._layers.map_view import MAP
 from .._layers.source import Source
+from .._layers.stack import is_opaque
 from .places import compass
-from .scales import Scale, Tick, scales
+from .quantities import in_sight
+from .scales import Scale, Tick, ruled_layer, scales
 
 
 @dataclass(frozen=True)
@@ -205,6 +208,17 @@ class Sight:
         angle = (math.degrees(math.atan2(along[1], along[0])) + 95) % 180 - 95
         place = (start + end) / 2 + (0.6 * letter + 2 * reach + letter) * out
         sketch.words.append((place, scale.title, angle))
+
+
+def usual_title(viewer: ViewerModel) -> str:
+    """The image and the slice."""
+    if (layer := ruled_layer(viewer)) is None:
+        return ""
+    if viewer.dims.ndisplay == 2:
+        for each in filter(is_opaque, in_sight(viewer)):
+            if MAP in each.metadata:  # which lies on no slice
+                return each.name
+    return ", ".join([layer.name, *Sight(viewer, Source.of(layer)).slice_words()])
 
 
 def _overlap(place: np.ndarray, word: str, other: np.ndarray, its: str, letter: float) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from magicgui.widgets import FloatSpinBox, LineEdit, SpinBox
 from napari.components import ViewerModel
 
-from .._rulers.figure import export_figure, usual_title
+from .._rulers.sight import usual_title
 from .panel import USER_ERRORS, Panel, button, labelled, text
 from .save_buttons import ask_for_file
 
@@ -43,6 +43,8 @@ class ExportFigure(Panel):
         self._follow_view()
 
     def export(self) -> None:
+        from .._rulers.figure import export_figure  # matplotlib is slow to import
+
         viewer: Any = self.viewer
         self._follow_view()
         if path := ask_for_file(self, "Export figure", _FILES, self.title.value):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -33,8 +33,9 @@ TITLE = "Save or open work"
 _FILES = f"Piece of work (*{SUFFIX})"
 _STEPS = 1000
 
-_paths: weakref.WeakKeyDictionary[ViewerModel, Path] = weakref.WeakKeyDictionary()
-"""The file of each viewer's work, which outlasts the widget."""
+_files: weakref.WeakKeyDictionary[ViewerModel, tuple[Path, set[Hashable]]]
+_files = weakref.WeakKeyDictionary()
+"""The file of each viewer's work and the layers that are in it, which outlast the widget."""
 
 
 class SavedWork(Panel):
@@ -78,8 +79,14 @@ class SavedWork(Panel):
     def busy(self) -> bool:
         return self._runs.busy
 
+    @property
+    def path(self) -> Path | None:
+        """Where Save writes. Once all its layers are gone, other work would replace it unasked."""
+        path, layers = _files.get(self.viewer, (None, set()))
+        return path if any(each.unique_id in layers for each in self.viewer.layers) else None
+
     def save(self) -> None:
-        if (path := _paths.get(self.viewer)) is None:
+        if (path := self.path) is None:
             self.save_as()
         else:
             self._save(path)
@@ -89,7 +96,7 @@ class SavedWork(Panel):
             self._save(Path(path))
 
     def ask_to_open(self) -> None:
-        start = str(_paths[self.viewer].parent) if self.viewer in _paths else ""
+        start = str(self.path.parent) if self.path else ""
         path, _ = QFileDialog.getOpenFileName(self.native, "Open work", start, _FILES)
         if not path or (alone := self._ask_to_close_layers()) is None:
             return
@@ -107,9 +114,7 @@ class SavedWork(Panel):
                 each.three.value = False  # or it would reset the view on finding its image gone
         with _waiting():
             opened = open_work(viewer, path, alone=alone)
-        _paths.pop(viewer, None)
-        if only:
-            _paths[viewer] = path.absolute()
+        self._belong_to(path if only else None)
         if opened.sliced is not None:
             views = viewer.window.add_plugin_dock_widget("napari-sos", "Seismic views")[1]
             views.image.value, views.three.value = opened.sliced, True
@@ -122,7 +127,7 @@ class SavedWork(Panel):
         path, _ = QFileDialog.getOpenFileName(self.native, f"Find {lost.name}", "", "All files (*)")
         if not path:
             return
-        found = Path(path)
+        found, own = Path(path), self.path
         if found.name in ("zarr.json", ".zarray", ".zgroup", ".zattrs"):  # its folder is meant
             found = found.parent
         try:
@@ -131,6 +136,7 @@ class SavedWork(Panel):
         except USER_ERRORS as error:
             self.complain(error)
             return
+        self._belong_to(own)
         self.compute_again(f"Found {found.name}. Save to keep its new place.")
 
     def compute_again(self, done: str = "") -> None:
@@ -151,9 +157,14 @@ class SavedWork(Panel):
         except USER_ERRORS as error:
             self.complain(error)
             return
-        _paths[self.viewer] = path.absolute()
+        self._belong_to(path)
         self._show_state()
         self._tell(f"Saved {path.name}.", notes)
+
+    def _belong_to(self, path: Path | None) -> None:
+        _files.pop(self.viewer, None)
+        if path is not None:
+            _files[self.viewer] = path.absolute(), {each.unique_id for each in self.viewer.layers}
 
     def _ask_to_close_layers(self) -> bool | None:
         if not self.viewer.layers:
@@ -185,7 +196,9 @@ class SavedWork(Panel):
     def _show_computed(self, outcome: Outcome) -> None:
         place, self._place = self._place, None
         if place is not None:
+            own = self.path
             self._notes += absent.show_computed(self.viewer, place, outcome)
+            self._belong_to(own)
         self._compute_next()
 
     def _on_failure(self, error: BaseException) -> None:
@@ -211,7 +224,7 @@ class SavedWork(Panel):
         return [(path.name, path) for path in absent.missing(self.viewer)]
 
     def _show_state(self) -> None:
-        path = _paths.get(self.viewer)
+        path = self.path
         self.file.value = "Not saved yet." if path is None else f"{path.name}, in {path.parent}"
         self.lost.reset_choices()
         self._lost_words.value = "\n".join(["Missing:", *map(str, self.lost.choices)])
