@@ -43,6 +43,9 @@ class Sight:
     def __init__(self, viewer: ViewerModel, source: Source) -> None:
         self.viewer, self.source = viewer, source
         self.scales: list[Scale] = scales(source)
+        self._view: object = None
+        self._corners = np.empty(0)
+        """In that view, where the first sample is in the world, and the next along each axis."""
 
     @property
     def axes(self) -> list[int]:
@@ -151,10 +154,12 @@ class Sight:
 
     def _world(self, indices: np.ndarray) -> np.ndarray:
         dims, source = self.viewer.dims, self.source
-        full = np.tile(np.array(source.at_sliders(self.viewer), float), (len(indices), 1))
-        full[:, self.axes] = indices
-        points = np.array([source.world(index, dims.units) for index in full])
-        return points[:, [axis - dims.ndim for axis in dims.displayed]]
+        if (view := (dims.point, dims.units, dims.displayed)) != self._view:
+            corners = np.tile(source.at_sliders(self.viewer), (len(self.axes) + 1, 1))
+            corners[:, self.axes] = np.eye(len(corners), len(self.axes), -1)
+            points = np.array([source.world(index, dims.units) for index in corners])
+            self._view, self._corners = view, points[:, np.subtract(dims.displayed, dims.ndim)]
+        return self._corners[0] + indices @ (self._corners[1:] - self._corners[0])
 
     def directions(self) -> np.ndarray:
         """The directions in the world that run across the canvas and down it."""

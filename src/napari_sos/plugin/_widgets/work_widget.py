@@ -216,7 +216,7 @@ class SavedWork(Panel):
 
     def _tell(self, done: str, notes: list[str]) -> None:
         if notes:
-            self.warn("\n".join(filter(None, [done, *notes])))
+            self.warn("\n".join(filter(None, [*notes, done])))  # napari shows the first line
         else:
             self.say(done)
 
