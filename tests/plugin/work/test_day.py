@@ -56,14 +56,14 @@ def test_from_segy_to_faults_a_horizon_and_a_figure_and_back(viewer, user, tmp_p
     found = len(find.fault_table.faults)
     find.fault_table.table.selectRow(found - 1)
     user.press(find.fault_table.drop_button)
-    user.close(find)
     labels = viewer.layers["survey faults"]
     viewer.layers.selection.active, labels.mode = labels, "paint"
     labels.selected_label, labels.brush_size = 9, 2
     viewer.dims.set_current_step(0, 8)
     viewer.reset_view()
-    user.drag(labels, (8, 5, 5), (8, 5, 12))
-    assert labels.data[8, 5, 9] == 9
+    user.drag(labels, (8, 5, 5), (8, 20, 8))
+    user.until(lambda: 9 in [fault.label for fault in find.fault_table.faults])
+    user.close(find)
 
     track = user.dock("Track horizon")
     track.form.image.value = survey
@@ -95,7 +95,7 @@ def test_from_segy_to_faults_a_horizon_and_a_figure_and_back(viewer, user, tmp_p
         assert np.abs(figure(user, tuesday / "again.png") - drawn).mean() < 1
 
         find = user.dock("Find faults")
-        assert find.fault_table.table.rowCount() == found - 1 > 0
+        assert find.fault_table.table.rowCount() == found > 1
         smoothed = again.layers.selection.active = again.layers["survey smoothed"]
         script = user.copy(user.dock("Smooth").python_button)
         assert "tuesday" in script
