@@ -4,6 +4,7 @@ Run ``python -m benchmarks.gathers``, followed by any of: lags, prestack, moveou
 wells, horizons, speed.
 """
 
+import itertools
 import sys
 
 import numpy as np
@@ -61,16 +62,19 @@ def lags():
 
 def gathers():
     print("Gathers at 0 dB: least gain (dB), and largest change of a ratio between offsets (%)")
-    for shape in ((200, 12, 160), (32, 48, 12, 96)):
+    for shape, width in itertools.product(((200, 12, 160), (32, 48, 12, 96)), (8, "auto")):
         gains, changes = [], []
         for seed in SEEDS[:5]:
             image = scene((*shape[:-2], shape[-1]), seed).clean
             made = prestack_of(image, shape[-2], seed)
-            gains.append(snr(made.clean, sos.smooth_prestack(made.noisy)))
-            passed = sos.smooth_prestack(made.clean, stack=made.noisy.mean(-2))
+            gains.append(snr(made.clean, sos.smooth_prestack(made.noisy, width)))
+            passed = made.clean
+            if width == "auto":  # it judges the gathers: planes in proportion, with noise, stay so
+                passed = made.noisy[..., :1, :] * made.gains[:, None]
+            passed = sos.smooth_prestack(passed, width, stack=made.noisy.mean(-2))
             kept = np.array([rms(plane) for plane in np.moveaxis(passed, -2, 0)]) / made.gains
             changes.append(100 * (kept.max() / kept.min() - 1))
-        print(f"  {shape}: {min(gains):.1f}, {max(changes):.5f}")
+        print(f"  {shape}, {width}: {min(gains):.1f}, {max(changes):.5f}")
 
 
 def moveout():

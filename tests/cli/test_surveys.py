@@ -6,6 +6,7 @@ import segyio
 import tifffile
 
 import napari_sos as sos
+from napari_sos._synthetic.gathers import prestack
 from napari_sos._synthetic.shapes import fibres
 from napari_sos._synthetic.strata import plane_wave
 from napari_sos.cli import main
@@ -66,3 +67,12 @@ def test_fibres_are_saved_in_colour_and_as_a_table(folder):
     assert tifffile.imread("c.tif").shape == (50, 60, 3)
     angle, share = np.loadtxt("h.csv", delimiter=",", skiprows=1).T
     assert angle @ share / 100 == pytest.approx(45, abs=1)
+
+
+def test_smooth_takes_gathers_with_their_stack(folder):
+    gathers = prestack((6, 12, 4, 40)).noisy
+    sos.write("gathers.sgy", gathers)
+    np.save("stack.npy", gathers[..., 0, :])
+    assert not main(["smooth", "gathers.sgy", "out.sgy", "--guide", "stack.npy"])
+    expected = sos.smooth_prestack(gathers, 5, stack=gathers[..., 0, :])
+    np.testing.assert_allclose(sos.read("out.sgy").data, expected, atol=1e-5)

@@ -1,3 +1,4 @@
+import dask.array as da
 import numpy as np
 import pytest
 
@@ -39,3 +40,30 @@ def test_mutes_stay_and_do_not_dim_their_neighbours():
 def test_a_stack_of_another_shape_is_refused():
     with pytest.raises(ValueError, match=r"need \(5, 9\)"):
         sos.smooth_prestack(np.ones((5, 3, 9)), stack=np.ones((3, 9)))
+
+
+def test_auto_cleans_planes_better_than_each_can_be_by_itself(made):
+    alone = np.stack([sos.smooth(each, "auto") for each in np.moveaxis(made.noisy, -2, 0)], -2)
+    assert snr(made.clean, sos.smooth_prestack(made.noisy, "auto")) > snr(made.clean, alone)
+
+
+def test_auto_is_one_linear_filter_for_all_offsets(made):
+    gathers = made.noisy.copy()
+    gathers[..., 2, :] = 0.3 * gathers[..., 0, :] - 2 * gathers[..., 1, :]
+    a, b, c = np.moveaxis(sos.smooth_prestack(gathers, "auto"), -2, 0)[:3]
+    assert relative_error(c, 0.3 * a - 2 * b) < 1e-3
+
+
+@pytest.mark.parametrize("width", [3, "auto"])
+def test_smooth_takes_a_4d_array_for_gathers(width):
+    gathers = prestack((8, 20, 4, 40)).noisy
+    gathers[:, :9, 2:, :12], gathers[3, 4, 1, 20] = 0, np.nan
+    stack = np.nanmean(gathers[..., :2, :], -2)
+    expected = sos.smooth_prestack(gathers, width, stack=stack)
+    np.testing.assert_array_equal(sos.smooth(gathers, width, guide=stack), expected)
+    np.testing.assert_array_equal(np.isnan(expected), np.isnan(gathers))
+    assert not expected[gathers == 0].any()
+    lazy = sos.smooth(da.from_array(gathers, 10), width, guide=stack)
+    np.testing.assert_allclose(lazy.compute(), expected, atol=0.01)
+    with pytest.raises(ValueError, match=r"as gathers .* take no weights"):
+        sos.smooth(gathers, width, weights=stack)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..core._shared.field import Field
 from ..core._shared.traces import batch_share, prepare_gathers
 from ..core.coherence import WINDOWS, power_ratio, semblance_coefficient
 from ..core.correlation import Correlation, correlate
 from ..core.gathers import align_gather, pairwise_correlations, reject_traces, trace_shifts
 from ..core.moveout import flatten_gather
-from ..core.prestack import mean_stack, smooth_prestack
+from ..core.prestack import mean_stack, smooth_prestack, typical_plane
 from ..core.resolution import Resolution, resolve
 from ._common import MUTE, REMOVED
 from ._model import (
@@ -31,8 +32,8 @@ from ._model import (
     View,
 )
 from .smoothing import (
-    HALF_WIDTH,
     LEVEL,
+    LIKE_SMOOTH,
     STOPPING,
     follows_resolution,
     for_smooth,
@@ -111,7 +112,15 @@ def _pair_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
 
 def _prestack_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
     plane = (*shape[:-2], shape[-1])
-    return 1 + (4 + smoothing_memory(for_smooth(arguments), plane)) / shape[-2]
+    return (
+        1
+        + (
+            4
+            + 3 * isinstance(arguments["half_width"], str)
+            + smoothing_memory(for_smooth(arguments), plane)
+        )
+        / shape[-2]
+    )
 
 
 def _by_trace(y_label: str, curves: dict[str, Any]) -> Plot:
@@ -245,10 +254,11 @@ def _stack_semblance(gathers: Any, arguments: Arguments) -> np.ndarray:
 
 @dataclass(frozen=True)
 class _Stacked:
-    """The stack of gathers, made for each box that is read."""
+    """One image of gathers, such as their stack, made for each box that is read."""
 
     gathers: Any
     mute: bool
+    make: Callable[[Field], np.ndarray]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -256,16 +266,18 @@ class _Stacked:
 
     def __getitem__(self, box: tuple[slice, ...]) -> np.ndarray:
         part = self.gathers[(*box[:-1], slice(None), box[-1])]
-        return mean_stack(prepare_gathers(part, self.mute))
+        return self.make(prepare_gathers(part, self.mute))
 
 
 def _stack_resolution(gathers: Any, arguments: Arguments) -> Resolution | None:
     if not follows_resolution(arguments):
         return None
     stack, mute = arguments["stack"], arguments["mute"]
-    return resolve(
-        arguments["resolution"], _Stacked(gathers, mute) if stack is None else stack, mute
-    )
+    if isinstance(arguments["half_width"], str):
+        stack, mute = _Stacked(gathers, mute, typical_plane), False
+    elif stack is None:
+        stack = _Stacked(gathers, mute, mean_stack)
+    return resolve(arguments["resolution"], stack, mute)
 
 
 def _all_offsets(reach: int | tuple[int, ...], ndim: int) -> tuple[Any, ...]:
@@ -399,7 +411,13 @@ OPERATIONS = (
         help="Smooth every offset plane with the same filter, along the layers of the stack.",
         function=smooth_prestack,
         parameters=(
-            HALF_WIDTH,
+            LIKE_SMOOTH["half_width"],
+            Number(
+                **{
+                    each.name: getattr(LIKE_SMOOTH["strength"], each.name)
+                    for each in fields(Number)
+                }
+            ),
             Image(
                 "stack",
                 "Stack",

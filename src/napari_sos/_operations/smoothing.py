@@ -14,6 +14,7 @@ from ..core._faults.cuts import CutTensors, steering_sigmas
 from ..core._semblance_weights import PERCENTILE
 from ..core._shared.field import prepare
 from ..core._shared.progress import Progress
+from ..core._shared.traces import batch_share
 from ..core.bands import smooth_bands
 from ..core.impulse_responses import smoothing_weights
 from ..core.leakage import SIGMA as LEAKAGE_SIGMA
@@ -257,7 +258,9 @@ LEVEL = next(each for each in SMOOTH.statistics if each.name == "semblance_level
 
 def for_smooth(arguments: Arguments) -> dict[str, Any]:
     """The arguments of the call of `smooth` that reaches as far and stops at the same places."""
-    return {**SMOOTH.defaults, **arguments, "half_width": float(np.max(arguments["half_width"]))}
+    width = arguments["half_width"]
+    widest = width if _is_auto(arguments) else float(np.max(width))
+    return {**SMOOTH.defaults, **arguments, "half_width": widest}
 
 
 def widest_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
@@ -268,8 +271,15 @@ def level_reach(arguments: Arguments, ndim: int) -> int:
     return semblance_reach(for_smooth(arguments), ndim)
 
 
-def _bands_reach(arguments: Arguments, ndim: int) -> tuple[int | None, ...]:
+def _bands_reach(arguments: Arguments, ndim: int) -> tuple[int | None, ...] | str:
+    if arguments["balance"]:
+        return "Balancing gives all traces the same gains, which come from the whole image."
     return (*widest_reach(arguments, ndim)[:-1], None)
+
+
+def _bands_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
+    balancing = 2 + 30 * batch_share(shape, 1) if arguments["balance"] else 0
+    return 4 + smoothing_memory(for_smooth(arguments), shape) + balancing
 
 
 OPERATIONS = (
@@ -375,6 +385,14 @@ OPERATIONS = (
                 main=True,
             ),
             Number(
+                "balance",
+                "Balance spectrum",
+                "Raise weak frequencies towards the strongest, as far as they are now signal.",
+                maximum=1,
+                step=0.05,
+                main=True,
+            ),
+            Number(
                 "sample_interval",
                 "Interval for hertz",
                 "The sample interval, which puts the crossovers in hertz.",
@@ -398,6 +416,6 @@ OPERATIONS = (
                 halo=level_reach,
             ),
         ),
-        memory=lambda arguments, shape: 4 + smoothing_memory(for_smooth(arguments), shape),
+        memory=_bands_memory,
     ),
 )

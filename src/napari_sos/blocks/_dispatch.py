@@ -36,10 +36,24 @@ def lazy_aware(function: T) -> T:
             return function(*args, **kwargs)
         from ._dask_calls import call_lazily
 
-        return call_lazily(function, args, kwargs)
+        return call_lazily(*_for_gathers(function, args, kwargs))
 
     public.__module__ = _PACKAGE  # where pickle will look for it
     return cast(T, public)
+
+
+def _for_gathers(function: Any, args: Any, kwargs: Any) -> tuple[Any, Any, Any]:
+    """The same call, unless it is `smooth` on gathers, whose blocks are those of another."""
+    from ..core.prestack import from_smooth, smooth_prestack
+    from ..core.smoothing import is_prestack, smooth
+
+    if function is smooth:
+        bound = inspect.signature(smooth).bind(*args, **kwargs)
+        bound.apply_defaults()
+        image = bound.arguments.pop("image")
+        if is_prestack(getattr(image, "shape", ())):
+            return smooth_prestack, (image,), from_smooth(bound.arguments)
+    return function, args, kwargs
 
 
 def _unlabelled(value: Any) -> Any:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from .._operations import catalogue
 from .._operations._model import Horizon, Image, Operation, Wells
 from .._operations._well_options import well_keywords
 from ..blocks import Call, Mode, decide, run_to_disk, run_whole
@@ -17,6 +18,8 @@ from ..blocks._lock import claiming
 from ..blocks._store import Store
 from ..blocks._to_disk import COST_OF_WRITING
 from ..core._shared.progress import Progress, report, stages
+from ..core.prestack import from_smooth
+from ..core.smoothing import is_prestack
 from ..io._atomic import together
 from ..io._overrides import OVERRIDES
 from ..io._segy.write import places_left_out
@@ -36,7 +39,11 @@ def run_operation(operation: Operation, options: Namespace, progress: Progress |
     if len({Path(path).resolve() for path in outputs.values()}) < len(outputs):
         raise ValueError("two outputs have the same path")
     volume = open_input(options)
-    call = Call(operation, volume.data, _arguments(operation, options, volume))
+    arguments = _arguments(operation, options, volume)
+    if operation.name == "smooth" and is_prestack(volume.shape):
+        arguments = from_smooth(operation.defaults | arguments)
+        operation = catalogue()["smooth-prestack"]
+    call = Call(operation, volume.data, arguments)
     as_traces = Path(options.output).suffix.lower() in (".sgy", ".segy", ".su")
     if operation.fills and as_traces and (count := places_left_out(volume)):
         warnings.warn(

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._diffusion.operator import LONGEST
 from ._kernels.types import Floats
-from ._shared import checks
 from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from .resolution import Given
-from .smoothing import Smoother
+from .smoothing import Smoother, check_amount, check_auto
 from .tensors import Sigma
 
 
 def smooth_prestack(
     gathers: ArrayLike,
-    half_width: float = 8,
+    half_width: float | str = 8,
     *,
+    strength: float = 1,
     stack: ArrayLike | None = None,
     stop_at: str | None = "semblance",
     power: float = 4,
@@ -37,8 +39,11 @@ def smooth_prestack(
     ----------
     gathers : array_like
         ``(trace, offset, time)`` or ``(inline, crossline, offset, time)``, after NMO.
-    half_width : float
-        The strength, as in `smooth`. Offset planes are noisier than a stack, and need more.
+    half_width : float or "auto"
+        How far to average, as in `smooth`. Offset planes are noisier than a stack, and need more.
+        ``"auto"`` chooses it place by place, once for all offsets, for the noise of a typical one.
+    strength : float
+        For ``"auto"``: how much is taken for noise.
     stack : array_like, optional
         The guide, in the shape of `gathers` without the offset axis. By default, the mean of the
         live traces of each gather.
@@ -82,7 +87,7 @@ def smooth_prestack(
     >>> bool(np.std(smooth_prestack(clean + noise, 10) - clean) < 0.3)
     True
     """
-    half_width = checks.number("half_width", half_width, 0, LONGEST)
+    width, strength = check_amount(half_width, strength)
     field = prepare(gathers, "gathers", ndims=(3, 4), mute=mute, squeeze=False)
     plane = (*field.shape[:-2], field.shape[-1])
     image = mean_stack(field) if stack is None else real_array(stack, "stack")
@@ -91,27 +96,60 @@ def smooth_prestack(
             f"stack has shape {image.shape}, but gathers of shape {field.shape} need {plane}"
         )
     guide = prepare(image, "stack", mute=mute)
-    smoother = Smoother(
-        guide,
-        stop_at=stop_at,
-        power=power,
-        sigma=sigma,
-        semblance_level=semblance_level,
-        resolution=resolution,
-        mute=mute,
-    )
-    offsets = field.shape[-2]
-    measuring, *solving = stages(progress, 25, *[half_width + 3] * offsets)
+    options: dict[str, Any] = {"power": power, "sigma": sigma, "resolution": resolution}
+    options |= {"semblance_level": semblance_level, "mute": mute}
+    if width is None:
+        stop_at = check_auto(guide, stop_at, None, semblance_level)
+        options |= {"guide": image, "auto": True}
+        guide = prepare(typical_plane(field), "gathers", mute=False)
+    smoother = Smoother(guide, stop_at=stop_at, **options)
+    offsets, shape = field.shape[-2], guide.data.shape
+    measuring, judging, *solving = stages(progress, 25, *[(width or 20) + 3] * (offsets + 1))
     report(measuring, 0.0)
-    if half_width > 0:
+    if width != 0 and strength > 0 and (width or len(shape) > 1):
         smoother.measure(measuring)
+        if width is None:
+            blend = smoother.blend(smoother.details(guide.data, guide.live, judging))
         for offset, stage in enumerate(solving):
-            data = field.data[..., offset, :].copy().reshape(guide.data.shape)
-            live = field.live_mask[..., offset, :].copy().reshape(guide.data.shape)
-            result = smoother.apply(data, half_width, None if live.all() else live, stage)
+            data = field.data[..., offset, :].copy().reshape(shape)
+            mask = field.live_mask[..., offset, :].copy().reshape(shape)
+            live = None if mask.all() else mask
+            if width is None:
+                result = blend(smoother.details(data, live, stage), strength)
+            else:
+                result = smoother.apply(data, width, live, stage)
             field.data[..., offset, :] = result.reshape(plane)
     report(progress, 1.0)
     return field.amplitudes(field.data)
+
+
+def from_smooth(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `smooth_prestack` for those of `smooth`, all of which are given."""
+    taken = dict(arguments)
+    along, taken["stack"] = taken.pop("along"), taken.pop("guide")
+    unused = [name for name in ("faults", "weights", "semblance") if taken.pop(name) is not None]
+    unused += [] if isinstance(along, str) and along == "layers" else ["along"]
+    if unused:
+        raise ValueError(
+            f"a 4D array is smoothed as gathers (inline, crossline, offset, time), which take no "
+            f"{unused[0]}; if it is a series of cubes, smooth each by itself"
+        )
+    return taken
+
+
+def typical_plane(field: Field) -> Floats:
+    """The `mean_stack` with the noise of a single offset plane, by which "auto" sets its strength.
+
+    That noise is the sum of the traces with alternate signs, in which the signal cancels.
+    """
+    stack = mean_stack(field)
+    noise, fold = np.zeros_like(stack), np.zeros_like(stack)
+    for offset in range(field.shape[-2]):
+        live = field.live_mask[..., offset, :]
+        noise += live * (1 - 2 * (fold % 2)) * (field.data[..., offset, :] - stack)
+        fold += live
+    stack += noise * np.sqrt(np.maximum(fold - 1, 0)) / np.maximum(fold, 1)
+    return stack
 
 
 def mean_stack(field: Field) -> Floats:

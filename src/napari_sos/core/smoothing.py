@@ -15,13 +15,14 @@ from ._diffusion import cells
 from ._diffusion.operator import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues
 from ._kernels.types import Floats, Mask
 from ._shared import checks
-from ._shared.field import Field, prepare, real_array
+from ._shared.field import Field, long_axes, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from .resolution import Given, Scales, resolve_field
 from .semblance import semblance as measure_semblance
 from .tensors import SIGMA, Sigma, StructureTensors, guide_field, tensors_for
 
 if TYPE_CHECKING:
+    from ._auto.blend import Blend
     from ._auto.details import Details
 
 STOPS = ("semblance", "faults", None)
@@ -56,7 +57,8 @@ def smooth(
     ----------
     image : array_like
         A 2D or 3D image, time last. A 1D sequence gets the filter of Hale's equation 10, which
-        only `weights` and gaps stop.
+        only `weights` and gaps stop. A 4D array is gathers, and gets `smooth_prestack`, with
+        `guide` as its stack.
     half_width : float or "auto"
         How far to average, as the half-width in samples of a boxcar that smooths as much. 0 does
         nothing. ``"auto"`` chooses it place by place, from the image's own resolution and noise.
@@ -117,18 +119,20 @@ def smooth(
     >>> bool(np.std(smooth(clean + noise, 10) - clean) < np.std(noise) / 3)
     True
     """
-    width = _check_half_width(half_width)
-    strength = checks.number("strength", strength, 0, STRONGEST)
+    width, strength = check_amount(half_width, strength)
+    options: dict[str, Any] = {"along": along, "power": power, "sigma": sigma, "faults": faults}
+    options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
+    options |= {"semblance": semblance, "resolution": resolution, "mute": mute}
+    image = real_array(image)
+    if is_prestack(image.shape):
+        from .prestack import from_smooth, smooth_prestack
+
+        options |= {"half_width": half_width, "strength": strength, "stop_at": stop_at}
+        return smooth_prestack(image, **from_smooth(options), progress=progress)
     field = prepare(image, ndims=(1, 2, 3), mute=mute)
     if width is None:
-        _check_auto(field, semblance, semblance_level)
-        stop_at = checks.choice("stop_at", stop_at, STOPS) and "faults"
-    elif strength != 1:
-        raise ValueError(f"strength is given, but only 'auto' has one, not half_width={width:g}")
-    options: dict[str, Any] = {"along": along, "stop_at": stop_at, "power": power, "sigma": sigma}
-    options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
-    options |= {"semblance": semblance, "resolution": resolution, "auto": width is None}
-    smoother = Smoother(field, faults=faults, mute=mute, **options)
+        stop_at = check_auto(field, stop_at, semblance, semblance_level)
+    smoother = Smoother(field, stop_at=stop_at, auto=width is None, **options)
     effort = 90 if width is None else width + 3
     measuring, solving = stages(progress, {None: 5, "semblance": 25}.get(stop_at, 120), effort)
     report(measuring, 0.0)
@@ -143,6 +147,11 @@ def smooth(
         result = smoother.apply(field.data, width, field.live, solving)
     report(progress, 1.0)
     return field.amplitudes(result)
+
+
+def is_prestack(shape: tuple[int, ...]) -> bool:
+    """Whether `smooth` takes an array for gathers. With an axis of length 1 it is a cube."""
+    return len(shape) == len(long_axes(shape)) == 4
 
 
 class Smoother:
@@ -265,16 +274,20 @@ class Smoother:
 
         That takes a lateral box too, and then gives only those traces.
         """
-        from ._auto.blend import Blend
-
         data, live = self._field.data, self._field.live
         if data.ndim < 2:  # a lone trace has no neighbours
             return lambda strength, box=(): data.copy()
         smoothing, judging = stages(progress, 4, 1)
         details = self.details(data, live, smoothing)
         report(judging, 0.0)
+        return partial(self.blend(details), details)
+
+    def blend(self, details: Details) -> Blend:
+        """How much of each detail "auto" keeps, judged on these. It can be applied to others."""
+        from ._auto.blend import Blend
+
         one_way = isinstance(self._along, str) and self._along in ("lines", "normal")
-        return partial(Blend(details, self._scales, 1 if one_way else data.ndim - 1), details)
+        return Blend(details, self._scales, 1 if one_way else self._field.data.ndim - 1)
 
     def details(self, data: Floats, live: Mask | None, progress: Progress | None) -> Details:
         """What "auto" blends, of data of the shape of ``field.data``. It is linear in the data."""
@@ -330,21 +343,29 @@ def _semblance_kind(along: str | ArrayLike) -> str:
     return "linear" if isinstance(along, str) and along == "lines" else "planar"
 
 
-def _check_half_width(half_width: float | str) -> float | None:
-    """None stands for "auto"."""
-    if not isinstance(half_width, str):
-        return checks.number("half_width", half_width, 0, LONGEST)
-    if half_width != "auto":
-        raise ValueError(f"half_width must be a number or 'auto', not {half_width!r}")
-    return None
+def check_amount(half_width: float | str, strength: float) -> tuple[float | None, float]:
+    """The half-width, with None for "auto", and the strength."""
+    strength = checks.number("strength", strength, 0, STRONGEST)
+    if isinstance(half_width, str):
+        if half_width != "auto":
+            raise ValueError(f"half_width must be a number or 'auto', not {half_width!r}")
+        return None, strength
+    width = checks.number("half_width", half_width, 0, LONGEST)
+    if strength != 1:
+        raise ValueError(f"strength is given, but only 'auto' has one, not half_width={width:g}")
+    return width, strength
 
 
-def _check_auto(field: Field, semblance: ArrayLike | None, level: float | None) -> None:
+def check_auto(
+    field: Field, stop_at: str | None, semblance: ArrayLike | None, level: float | None
+) -> str | None:
+    """What "auto" stops at, if it can take these arguments."""
     if len(field.shape) == 1:
         raise ValueError(f"half_width='auto' needs a 2D or 3D image, not shape {field.shape}")
     for name, value in (("semblance", semblance), ("semblance_level", level)):
         if value is not None:
             raise ValueError(f"{name} is given, but half_width='auto' would not use it")
+    return checks.choice("stop_at", stop_at, STOPS) and "faults"
 
 
 def _check_along(along: str | ArrayLike, field: Field) -> str | Floats:
