@@ -16,6 +16,7 @@ from tests.calls import call_on_scene, ndims, variants
 from tests.scores import rms
 
 BLOCK, BEYOND, ACROSS = 12, 24, 28
+OFFSETS = 6
 NEEDED = {"power-ratio": {"half_width": 5}, "semblance-coefficient": {"half_width": 5}}
 
 
@@ -41,12 +42,17 @@ def test_the_halo_is_enough(name):
             assert compare(operation, ndim, arguments), (arguments, ndim)
 
 
+def sizes(operation, ndim, size):
+    """Gathers get few offsets, as these are never cut."""
+    return [*[size] * (ndim - 2), OFFSETS if 4 in operation.ndims else size, size]
+
+
 def compare(operation, ndim, arguments):
     """Cut the first and the last axis, where that is allowed, and count the views compared."""
-    huge = blocks.Call(operation, np.broadcast_to(0.0, (999,) * ndim), arguments)
+    huge = blocks.Call(operation, np.broadcast_to(0.0, sizes(operation, ndim, 999)), arguments)
     reach, count = huge.reach(operation.halo), 0
     for axis in {axis for axis in (0, ndim - 1) if reach[axis] != WHOLE}:
-        shape = [ACROSS if ndim > 2 else 5 * ACROSS] * ndim
+        shape = sizes(operation, ndim, ACROSS if ndim > 2 else 5 * ACROSS)
         shape[axis] = BLOCK + reach[axis] + BEYOND
         call = call_on_scene(operation, tuple(shape), arguments)
         run = call.part(()).run()
