@@ -16,7 +16,7 @@ from ...core.fault_surfaces import Faults
 from ...io._tables.faults import write_faults
 from .._layers.faults import FAULTS, fault_mesh, fault_points
 from .._layers.record import RECORD, Origin, record_of
-from .._layers.source import Source, transformed, world_matrix
+from .._layers.source import Source, conversion, transformed, world_matrix
 from .._layers.volumes import VOLUME, runs_down, swapped
 from .panel import Panel, button, row
 
@@ -216,7 +216,8 @@ class FaultTable(QWidget):
     def _go_to(self, layer: Layer, points: np.ndarray) -> None:
         viewer = self._panel.viewer
         middle = points[np.argmin(np.sum((points - points.mean(axis=0)) ** 2, axis=1))]
-        world = transformed(np.rint(middle)[None, _order(layer)], world_matrix(layer))[0]
+        matrix = conversion(layer.units, viewer.dims.units) @ world_matrix(layer)
+        world = transformed(np.rint(middle)[None, _order(layer)], matrix)[0]
         viewer.dims.point = (*viewer.dims.point[: -len(world)], *world)
         viewer.scene.camera.center = [viewer.dims.point[axis] for axis in viewer.dims.displayed]
 
