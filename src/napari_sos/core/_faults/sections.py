@@ -1,6 +1,6 @@
 """The sections in which faults are sought, and the slopes of their layers.
 
-A volume's sections are averages of a few neighbours. So only every third holds anything
+A volume's sections are averages of a few neighbours. So only two in five hold anything
 new, and only those are made.
 """
 
