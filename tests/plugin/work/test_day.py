@@ -96,6 +96,11 @@ def test_from_segy_to_faults_a_horizon_and_a_figure_and_back(viewer, user, tmp_p
 
         find = user.dock("Find faults")
         assert find.fault_table.table.rowCount() == found > 1
+        painted = again.layers["survey faults"]
+        painted.data_setitem(np.nonzero(painted.data == 1), 8)
+        user.until(lambda: 8 in [fault.label for fault in find.fault_table.faults])
+        [new] = (fault for fault in find.fault_table.faults if fault.label == 8)
+        assert np.median(new.throw) > 1  # measured in the survey, which the labels remember
         smoothed = again.layers.selection.active = again.layers["survey smoothed"]
         script = user.copy(user.dock("Smooth").python_button)
         assert "tuesday" in script

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from napari.layers import Labels, Layer, Surface
@@ -29,6 +28,8 @@ _COLUMNS = {
     "Sure": "The percentage of the fault on which the throw is sure.",
 }
 _FILES = "Charisma fault sticks (*.txt);;GOCAD surfaces (*.ts);;Mesh (*.obj);;Table (*.csv)"
+_FOUND_IN = "faults_found_in"
+"""In the labels' metadata, which outlasts their record: the image that gives the throws."""
 _PAUSE_MS = 400
 """Painting must rest so long before the faults follow it."""
 
@@ -62,7 +63,6 @@ class FaultTable(QWidget):
         column_of.setContentsMargins(0, 0, 0, 0)
         column_of.addWidget(self.table)
         column_of.addWidget(row(self.all_button, self.drop_button, self.save_button).native)
-        self._images: WeakKeyDictionary[Layer, Origin] = WeakKeyDictionary()
         self._stops: list[Callable[[], None]] = []
         self._pause, self._editing = panel.later(self._follow_paint, _PAUSE_MS), panel.background()
         self._editing.returned.connect(self._take_paint)
@@ -110,7 +110,8 @@ class FaultTable(QWidget):
         labels = Source.of(layer).array
         if np.array_equal(labels, self.faults.labels):
             return None
-        image = self._images[layer].find(self._panel.viewer) if layer in self._images else None
+        origin = layer.metadata.get(_FOUND_IN)
+        image = origin.find(self._panel.viewer) if isinstance(origin, Origin) else None
         array = None if image is None else Source.of(image).array
         return partial(edited, self.faults, np.array(labels), array)
 
@@ -157,7 +158,7 @@ class FaultTable(QWidget):
         for layer in self._layers():
             if isinstance(layer, Labels):
                 if record := record_of(layer):
-                    self._images[layer] = record.source
+                    layer.metadata[_FOUND_IN] = record.source
                 # Undoing is no painting, but it redraws.
                 for event in (layer.events.paint, layer.events.set_data):
                     self._stops.append(self._panel.listen(event, self._pause.start))

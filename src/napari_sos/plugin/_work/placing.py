@@ -101,7 +101,8 @@ def relink(
 
     for layer in viewer.layers:
         metadata = entry.metadata if (entry := absent_entry(layer)) else layer.metadata
-        for key in metadata.keys() & {RECORD, VOLUME, SURVEY}:
+        origins = {key for key, value in metadata.items() if isinstance(value, Origin)}
+        for key in metadata.keys() & {RECORD, VOLUME, SURVEY, *origins}:
             metadata[key] = renewed(metadata[key])
         layer.events.metadata()
 
