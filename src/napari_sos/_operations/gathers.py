@@ -60,6 +60,11 @@ _GATE = Number(
     several=True,
     words={"all": None},
 )
+_STRENGTH = replace(
+    Number(**{each.name: getattr(LIKE_SMOOTH["strength"], each.name) for each in fields(Number)}),
+    main=False,
+)
+"""That of `smooth` as a plain number, since its quick preview is for a single image."""
 _SHIFTING = (
     Number(
         "pilot",
@@ -412,12 +417,7 @@ OPERATIONS = (
         function=smooth_prestack,
         parameters=(
             LIKE_SMOOTH["half_width"],
-            Number(
-                **{
-                    each.name: getattr(LIKE_SMOOTH["strength"], each.name)
-                    for each in fields(Number)
-                }
-            ),
+            _STRENGTH,
             Image(
                 "stack",
                 "Stack",

@@ -390,7 +390,6 @@ OPERATIONS = (
                 "Raise weak frequencies towards the strongest, as far as they are now signal.",
                 maximum=1,
                 step=0.05,
-                main=True,
             ),
             Number(
                 "sample_interval",
