@@ -264,6 +264,8 @@ class Operation:
     """Where the widget's controls start, if not at the function's defaults."""
     on_labels: Arguments = field(default_factory=dict, hash=False)
     """The defaults for a Labels layer as the image. Without any, it takes no such layer."""
+    on_intensities: Arguments = field(default_factory=dict, hash=False)
+    """The defaults for a layer that is not seismic and has no negative values."""
     menu: str = "filter"
     """Its place in napari's Layers menu: "filter", "measure" or "segment"."""
 

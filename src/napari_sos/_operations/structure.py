@@ -161,11 +161,12 @@ OPERATIONS = (
         ),
         views=(
             View("attribute", "Attribute", _attribute_look, limits=_angle_limits),
-            View("colours", "Fibres in colour", Look.COLOURS, _colours, shown=False, memory=12),
+            View("colours", "Fibres in colour", Look.COLOURS, _colours, memory=12),
             View("histogram", "Histogram of fibres", Look.PLOT, _histogram, memory=12),
             View("vectors", "Vectors", Look.VECTORS, _vectors, memory=18),
         ),
         halo=lambda arguments, ndim: orientation_reach(arguments, exact=True),
+        on_intensities={"attribute": "angle"},
         menu="measure",
     ),
     Operation(

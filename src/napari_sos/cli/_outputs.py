@@ -10,14 +10,12 @@ import numpy as np
 
 from .._operations._model import Look, Run, View
 from .._operations._plot_table import write_plot
-from .._operations._suffixes import SUFFIXES as _TABLES
+from .._operations._suffixes import SUFFIXES
 from ..core._shared.progress import Progress
 from ..io._atomic import replacing
 from ..io.volume import Volume, without_axis
 from ..io.writing import check_output, write
 from ._gather_values import holds_gather_values, write_gather_values
-
-SUFFIXES = _TABLES | {Look.COLOURS: (".tif", ".tiff")}
 
 
 @dataclass(frozen=True)

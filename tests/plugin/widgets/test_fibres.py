@@ -5,6 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from napari_sos._synthetic.shapes import fibres
+from napari_sos.plugin import run
+from tests.cli.test_surveys import survey
 
 pytestmark = pytest.mark.viewer
 
@@ -12,9 +14,7 @@ pytestmark = pytest.mark.viewer
 def test_fibres_get_hues_colours_and_a_histogram_that_saves(viewer, user, tmp_path):
     viewer.add_image(fibres((60, 70), (-1, 1)), name="a")
     widget = user.dock("Orientation")
-    widget.form.controls["attribute"].value = "angle"
     widget.form.controls["convention"].value = "compass"
-    widget.form.views["colours"].value = True
     user.press(widget.run_button, widget)
     colours, angle = viewer.layers["a fibres in colour"], viewer.layers["a angle"]
     assert colours.rgb
@@ -29,3 +29,14 @@ def test_fibres_get_hues_colours_and_a_histogram_that_saves(viewer, user, tmp_pa
     assert middles @ shares / 100 == pytest.approx(45, abs=1)
     widget.canvas.save_buttons[0].click()
     assert "exists" in user.read_notifications()[0]
+
+
+def test_angles_take_a_layers_scale_or_a_files_north(model, tmp_path):
+    layer = model.add_image(fibres((30, 70), (-1, 1), spacing=(2, 1)), scale=(2, 1))
+    [angle] = run(model, "orientation", layer, views="attribute")
+    assert np.median(angle.data) == pytest.approx(45, abs=1)
+    survey(tmp_path / "a.sgy")
+    [cube] = model.open(tmp_path / "a.sgy", plugin="napari-sos")
+    azimuth, _ = run(model, "orientation", cube, attribute="azimuth", bearings="file")
+    assert np.median(azimuth.data) == pytest.approx(126.9, abs=1)
+    assert azimuth.contrast_limits == [0, 360]

@@ -197,7 +197,8 @@ def _suffixes(operation: Operation, record: Record) -> dict[str, str | None]:
     plots = record.plots or ()
     if len(record.views) > 1:
         # A further plot or drawing may not apply to this image, and the command would then fail.
-        unsure = [view for view in others if view.look in (Look.PLOT, Look.VECTORS, Look.SURFACE)]
+        drawn = (Look.PLOT, Look.VECTORS, Look.SURFACE, Look.COLOURS)
+        unsure = [view for view in others if view.look in drawn]
         others = [view for view in others if view not in unsure or view.name in plots]
     elif others and others[0].look is Look.VECTORS:
         raise ValueError("no file holds the vectors: copy them as Python")

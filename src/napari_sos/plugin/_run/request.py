@@ -24,6 +24,7 @@ from ..._operations._model import (
 )
 from ..._operations._well_options import WELL_KEYWORDS, well_keywords
 from ...blocks import Call
+from ...blocks._geometry import with_geometry
 from ...core.tensors import SIGMA
 from ...io.wells import read_wells, wells_from_points
 from .._layers.horizons import HORIZON
@@ -111,6 +112,7 @@ class Request:
             elif isinstance(value, Source):
                 value = self._other_image(parameter, value, frame)
             arguments[name] = value
+        arguments = with_geometry(arguments, None if self.frames.axes else self.source.volume)
         return {name: each for name, each in arguments.items() if name not in WELL_KEYWORDS}
 
     def fingerprint(self, names: Collection[Any] | None = None) -> list[Any]:
@@ -202,7 +204,8 @@ def layer_kinds(operation: Operation) -> tuple[type[layers.Layer], ...]:
 def suited_defaults(operation: Operation, source: Source, frames: Frames) -> dict[str, Any]:
     """Arguments for an image that is not seismic, where the function's defaults would not suit.
 
-    Zeros are data in an image with no negative values, and windows are round in the world.
+    An image with no negative values is of intensities, whose zeros are data. Windows are round in
+    the world, and angles are true there.
     """
     suited: dict[str, Any] = {}
     if source.of_labels:
@@ -211,10 +214,12 @@ def suited_defaults(operation: Operation, source: Source, frames: Frames) -> dic
         return suited
     defaults = operation.defaults
     if "mute" in defaults and source.colours["contrast_limits_range"][0] >= 0:
-        suited["mute"] = False
+        suited |= {"mute": False, **operation.on_intensities}
     axes = frames.image_axes
     sizes = np.abs(source.placement["scale"])[axes]
     if np.ptp(sizes) and len({source.placement["units"][axis] for axis in axes}) == 1:
+        if "spacing" in defaults:
+            suited["spacing"] = tuple(sizes.tolist())
         for each in operation.parameters:
             if isinstance(each, Number) and each.several and each.name in _WINDOWS:
                 widths = (defaults[each.name] or SIGMA) * sizes.min() / sizes
