@@ -117,8 +117,8 @@ def _auto_reach(scales: Scales, scale: float, steering: list[Any], ndim: int) ->
 
     The factors leave about 1% on a seam's own plane, in scenes and in F3.
     """
-    longest = on_axes([math.ceil(1.35 * scale * each) for each in Ladder(scales).longest()], ndim)
-    shares = np.array([*[0.7] * (ndim - 1), 1])
+    longest = on_axes([math.ceil(1.15 * scale * each) for each in Ladder(scales).longest()], ndim)
+    shares = np.array([*[0.58] * (ndim - 1), 1])
     return tuple(map(math.ceil, np.max([longest, *(shares * each for each in steering)], axis=0)))
 
 
