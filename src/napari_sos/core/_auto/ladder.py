@@ -91,26 +91,29 @@ class Ladder:
         """The smoothings as rows, and the offset that they lack."""
         smoothed, widths = [], self.half_widths
         rows, offset = diffusion.begin(data, alpha_for(widths[0]), live)
-        diffusion.drop_cells()
+        spare = diffusion.for_windows_only()
         for rung, width, stage in zip(RUNGS, widths, stages(progress, *widths), strict=True):
             cells.extend(rows, live)
-            rows = diffusion.window(
+            smoother = diffusion.window(
                 rows,
                 alpha_for(width),
                 gaussian=rung.gaussian,
                 tolerance=rung.tolerance,
                 progress=stage,
             )
-            smoothed.append(rows)
+            if not smoothed:
+                spare.append(rows)
+            smoothed.append(rows := smoother)
         return smoothed, offset
 
     def blur(self, uncut: Diffusion, smoothed: list[Floats], live: Mask | None) -> None:
         """Replace the smoothings by ones whose cuts are as blurred as the data's own faults."""
-        uncut.drop_cells()
+        spare = uncut.for_windows_only()
         alpha = _FAULT_BLUR * (self._widest**2 - 1)
-        for k in range(len(smoothed)):
-            cells.extend(smoothed[k], live)
-            smoothed[k] = uncut.window(smoothed[k], alpha, tolerance=_BLUR_TOLERANCE)
+        for k, rows in enumerate(smoothed):
+            cells.extend(rows, live)
+            smoothed[k] = uncut.window(rows, alpha, tolerance=_BLUR_TOLERANCE)
+            spare.append(rows)
 
     def shares(self, spreads: np.ndarray, weights: np.ndarray, directions: int) -> Floats:
         """(detail, time): `noise_shares`, of values rounded so that few are computed."""

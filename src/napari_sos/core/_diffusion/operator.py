@@ -122,6 +122,7 @@ class Diffusion:
         self._form = tuple(np.float32(x) for x in (*form, 1 / 12 if exact_dips else 0))
         self.top = 4 * largest * (1 if cells is None else max(1.0, float(cells.max())))
         """A bound on the eigenvalues of L."""
+        self._spare: list[Floats] | None = None
 
     @property
     def mass(self) -> Floats:
@@ -167,9 +168,10 @@ class Diffusion:
         self._low_pass(rows, alpha)
         return rows, offset
 
-    def drop_cells(self) -> None:
-        """Save their memory, where only `window` is still to come."""
-        self._cells = None
+    def for_windows_only(self) -> list[Floats]:
+        """Give up the cells, and reuse the rows in this list: new ones are slow to touch."""
+        self._cells, self._spare = None, []
+        return self._spare
 
     def weights(self, x: np.ndarray, half_width: float, progress: Progress | None = None) -> Floats:
         """The transpose of `smooth`, which turns an impulse into the weights of its sample."""
@@ -210,7 +212,10 @@ class Diffusion:
     ) -> Floats:
         """From ``x = factor f``, take the `steps` of `stencil`, several in each pass."""
         n0, n1, width = f.shape
-        x, old = (_rows.allocate((n0, n1, self._length)) for _ in range(2))
+        spare = [] if self._spare is None else self._spare
+        x, old = (
+            spare.pop() if spare else _rows.allocate((n0, n1, self._length)) for _ in range(2)
+        )
         in_parallel(stencil.begin, n0, f, float(factor), self._length, x, old)
         slabs = split(n0, least=2 * _MOST_FUSED)
         passes = np.array_split(steps, math.ceil(len(steps) / _MOST_FUSED))
@@ -233,6 +238,7 @@ class Diffusion:
             if len(factors) % 2:
                 x, old = old, x
             report(progress, done / len(passes))
+        spare.append(old)
         return x
 
 
