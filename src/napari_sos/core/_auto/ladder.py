@@ -89,7 +89,8 @@ class Ladder:
         self, diffusion: Diffusion, data: Floats, live: Mask | None, progress: Progress | None
     ) -> tuple[list[Floats], float]:
         """The smoothings as rows, and the offset that they lack."""
-        smoothed, widths = [], self.half_widths
+        smoothed: list[Floats] = []
+        widths = self.half_widths
         rows, offset = diffusion.begin(data, alpha_for(widths[0]), live)
         spare = diffusion.for_windows_only()
         for rung, width, stage in zip(RUNGS, widths, stages(progress, *widths), strict=True):
