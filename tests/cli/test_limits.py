@@ -1,5 +1,6 @@
 """Commands that meet a full disk, or a cap on their memory."""
 
+import gc
 import shlex
 import tracemalloc
 from contextlib import contextmanager
@@ -73,9 +74,12 @@ def test_a_run_by_blocks_keeps_to_its_cap(command, shape, cap, capsys):
     assert run(f"{command} small.npy out.npy") == 0  # loads the modules and the kernels
     tracemalloc.start()
     try:
+        assert run(f"{command} small.npy out.npy") == 0
+        parser = tracemalloc.get_traced_memory()[1]  # which grows with the number of subcommands
+        gc.collect()
         assert run(f"{command} in.npy out.npy --memory {cap}MB") == 0
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
     assert "blocks" in capsys.readouterr().err
-    assert peak < (cap + 1) * 1e6  # the parser and the buffers of files take under 1 MB
+    assert peak < (cap + 0.5) * 1e6 + min(parser, 1e6)  # the buffers of files take under 0.5 MB

@@ -27,7 +27,9 @@ def test_the_spectrum_is_drawn_with_its_valley_on_the_dip(operation, typed, show
     assert valley == pytest.approx(-0.08 * np.tan(np.radians(shown)), abs=0.01)
 
 
-@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.name)
+@pytest.mark.parametrize(
+    "operation", [each for each in OPERATIONS if each.prepare], ids=lambda each: each.name
+)
 @pytest.mark.parametrize("dip", [None, 20])
 def test_prepared_arguments_leave_the_result_as_it_was(operation, dip):
     image, arguments = IMAGE[:50, :60], operation.defaults | {"dip": dip}

@@ -21,8 +21,8 @@ from ._model import Arguments, Choice, Flag, Look, Number, Operation, Run, View
 
 _WHOLE_ARRAYS, _EVIDENCE_ARRAYS = 7, 21
 """Measured by ``python -m benchmarks.memory``."""
-_ANGLE_REACH = 6
-"""What fitting a plane to the likelihood adds to the halo."""
+_ANGLE_REACH = 12
+"""What fitting a plane to the likelihood adds to the halo: three sigmas of its window."""
 
 
 def fault_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:

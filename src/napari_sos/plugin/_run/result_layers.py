@@ -183,7 +183,9 @@ def _surfaces(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
     if not sum(map(len, faces)):
         return []
     data = tuple(map(np.concatenate, (vertices, faces, times)))
-    return [(data, {"colormap": colours.HEIGHTS, "shading": "smooth"}, "surface")]
+    metadata = {VOLUME: volume} if (volume := request.source.volume) else {}
+    style = {"colormap": colours.HEIGHTS, "shading": "smooth", "metadata": metadata}
+    return [(data, style, "surface")]
 
 
 def _horizon(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
