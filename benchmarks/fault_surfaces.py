@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 import napari_sos as sos
-from benchmarks.yardstick import SHARED, cube, yardsticks
+from benchmarks.yardstick import SHARED, cube, gaussian, in_turns
 from napari_sos._synthetic.gathers import horizon_of, strongest_event
 from napari_sos._synthetic.surveys import faulted, migrated
 from tests.scores import rms
@@ -68,8 +68,9 @@ def ages():
 
 def speed():
     image = cube()
-    costs = [yardsticks(lambda f=f: f(image), 1) for f in (sos.find_faults, sos.fault_likelihood)]
-    print(f"find_faults: {costs[0]:.1f} yardsticks, {costs[0] / costs[1]:.2f} of fault_likelihood")
+    calls = [lambda: sos.find_faults(image), lambda: sos.fault_likelihood(image), gaussian]
+    own, search, unit = in_turns(calls, 3)
+    print(f"find_faults: {own / unit:.1f} yardsticks, {own / search:.2f} of fault_likelihood")
 
 
 if __name__ == "__main__":

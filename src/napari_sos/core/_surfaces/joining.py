@@ -75,7 +75,9 @@ def _thinned(points: np.ndarray) -> np.ndarray:
 
 def _continues(large: _Group, small: _Group, reach: float) -> bool:
     """Whether two groups lie in one plane where they are nearest."""
-    distances = large.tree.query(small.points, distance_upper_bound=reach)[0]
+    # Far points are slow to place, so a few of them first say how far to look.
+    at_most = large.tree.query(small.points[::32], distance_upper_bound=reach)[0].min() + 1e-6
+    distances = large.tree.query(small.points, distance_upper_bound=min(at_most, reach))[0]
     gap = distances.min()
     if gap > reach:
         return False

@@ -10,11 +10,11 @@ import numpy as np
 from .._faults.cuts import steering_tensors
 from .._faults.ridges import Ridges
 from .._faults.search import Search
-from .._faults.sides import STEEPEST
 from .._kernels.threads import run_all
 from .._kernels.types import Mask
 from .._shared.field import Field, long_axes
 from .._shared.progress import Progress, report, stages
+from .._slope_sampling import STEEPEST
 from ..resolution import Given, Scales, resolve_field
 from .joining import joined
 from .masks import above, mask_ridges
@@ -129,21 +129,16 @@ class Survey:
         if not bare:
             return []
         field, scales = self.field, self.scales
-        orienting, *matching = stages(progress, *[1] * field.data.ndim)
+        orienting, matching = stages(progress, 1, 1)
         tensors = steering_tensors(field, scales, None, orienting, ridges)
 
-        def across(axis: int) -> list[Sheet]:
-            its = [sheet for sheet in bare if sheet.axis == axis]
-            if not its:
-                return []
-            slopes = tensors._slopes(axis, STEEPEST * scales.longest_stretch)
-            return run_all(lambda s: with_throws(s, field.data, slopes, scales, max_throw), its)
-
-        by_axis = []
-        for axis, stage in enumerate(matching):
-            by_axis.append(iter(across(axis)))
-            report(stage, 1.0)
-        return [next(by_axis[sheet.axis]) for sheet in bare]
+        axes, steepest = sorted({sheet.axis for sheet in bare}), STEEPEST * scales.longest_stretch
+        slopes = dict(zip(axes, tensors._slopes_along(axes, steepest), strict=True))
+        del tensors
+        report(matching, 0.5)
+        return run_all(
+            lambda s: with_throws(s, field.data, slopes[s.axis], scales, max_throw), bare
+        )
 
 
 def _largest_first(sheets: list[Sheet]) -> list[Sheet]:
