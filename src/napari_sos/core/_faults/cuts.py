@@ -76,7 +76,7 @@ def cut_at_faults(
 ) -> CutTensors:
     """Find the faults, and tensors that they have not bent, unless `steering` is the user's."""
     searching, orienting, cutting = stages(progress, 6, 1, 1)
-    ridges = [_above(r, _FAINT) for r in Search(scales).ridges(source, steering, searching)]
+    ridges = [r.above(_FAINT) for r in Search(scales).ridges(source, steering, searching)]
     if not isinstance(steering, StructureTensors):
         steering = steering_tensors(source, scales, steering, orienting, ridges, layers=layers)
     cuts = np.ones(source.data.shape, np.float32)
@@ -136,18 +136,15 @@ def steering_tensors(
 
 def _trust(shape: tuple[int, ...], ridges: Sequence[Ridges], spreads: np.ndarray) -> Floats:
     trust = np.ones(shape, np.float32)
-    sure = [(_above(each, _SURE), math.ceil(spreads[each.axis] / 2 - 0.05)) for each in ridges]
-    for further, weight in reversed(list(enumerate(_TRUST))):
-        for each, reach in sure:
-            for steps in range(1 - reach - further, reach + further + 1):
-                trust[each.beside(steps, shape)[0]] = weight
+    on, near = _TRUST
+    sure = [(each.above(_SURE), math.ceil(spreads[each.axis] / 2 - 0.05)) for each in ridges]
+    for each, reach in sure:
+        for index, _ in each.beside((-reach, reach + 1), shape):
+            trust.ravel()[index] = near
+    for each, reach in sure:
+        for index, _ in each.beside(range(1 - reach, reach + 1), shape):
+            trust.ravel()[index] = on
     return trust
-
-
-def _above(ridges: Ridges, least: float) -> Ridges:
-    kept = ridges.likelihood > least
-    gaps = tuple(each[kept] for each in ridges.gaps)
-    return Ridges(ridges.axis, gaps, ridges.fraction[kept], ridges.likelihood[kept])
 
 
 def _openness(ridges: Ridges) -> Floats:
@@ -160,7 +157,7 @@ def _settled(
 ) -> Ridges:
     """Move each ridge past the sample nearest to it, if that is more like the far side."""
     axis, after = ridges.axis, ridges.fraction > 0.5
-    nearest = ridges.beside(after, data.shape)[0]
+    nearest = np.unravel_index(ridges.nearest(data.shape), data.shape)
     sections = nearest[1 - axis] if data.ndim == 3 else np.zeros_like(nearest[0])
     misfits = np.empty((2, len(after)), np.float32)
     lateral = (*nearest[:-1], np.zeros_like(sections))
@@ -213,9 +210,9 @@ def _misfits(
 
 def _cut(cells: Floats, ridges: Ridges) -> None:
     """Lower the weight of every cell that has one of these gaps as an edge."""
-    weight = _openness(ridges)
-    for corner in np.ndindex(*(1 if k == ridges.axis else 2 for k in range(cells.ndim))):
-        index = tuple(
-            np.maximum(gap - back, 0) for gap, back in zip(ridges.gaps, corner, strict=True)
-        )
-        np.minimum.at(cells, index, weight)
+    weight, corners = _openness(ridges), [np.ravel_multi_index(ridges.gaps, cells.shape)]
+    for axis in set(range(cells.ndim)) - {ridges.axis}:
+        back = (ridges.gaps[axis] > 0) * math.prod(cells.shape[axis + 1 :])
+        corners += [each - back for each in corners]
+    for each in corners:  # NumPy is quick at this only in one dimension
+        np.minimum.at(cells.ravel(), each, weight)

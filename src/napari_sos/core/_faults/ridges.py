@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,14 +25,25 @@ class Ridges:
     """How far across the gap the fault is, from 0 to 1."""
     likelihood: Floats
 
+    def above(self, least: float) -> Ridges:
+        """The points that are more likely than this."""
+        kept = self.likelihood > least
+        gaps = tuple(each[kept] for each in self.gaps)
+        return Ridges(self.axis, gaps, self.fraction[kept], self.likelihood[kept])
+
     def beside(
-        self, steps: int | np.ndarray, shape: tuple[int, ...]
-    ) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
-        """Indices `steps` on from each gap, of those inside `shape`, and which those are."""
-        index = list(self.gaps)
-        index[self.axis] = index[self.axis] + steps
-        inside = (index[self.axis] >= 0) & (index[self.axis] < shape[self.axis])
-        return tuple(each[inside] for each in index), inside
+        self, steps: Iterable[int | np.ndarray], shape: tuple[int, ...]
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each step on from the gaps, the flat indices inside `shape`, and which those are."""
+        flat, stride = np.ravel_multi_index(self.gaps, shape), math.prod(shape[self.axis + 1 :])
+        for step in steps:
+            trace = self.gaps[self.axis] + step
+            inside = (trace >= 0) & (trace < shape[self.axis])
+            yield (flat + step * stride)[inside], inside
+
+    def nearest(self, shape: tuple[int, ...]) -> np.ndarray:
+        """The flat index of the sample nearest to each point."""
+        return next(self.beside([self.fraction > 0.5], shape))[0]
 
 
 def as_sections(image: np.ndarray, axis: int) -> np.ndarray:
@@ -42,16 +55,16 @@ def thin_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
     """The likelihood on the sample nearest to each ridge, and 0 elsewhere."""
     image = np.zeros(shape, np.float32)
     for each in ridges:
-        np.maximum.at(image, each.beside(each.fraction > 0.5, shape)[0], each.likelihood)
+        np.maximum.at(image.ravel(), each.nearest(shape), each.likelihood)
     return image
 
 
 def wide_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
     """The likelihood falling off with the distance from each ridge."""
     image = np.zeros(shape, np.float32)
+    steps = range(-1, 3)
     for each in ridges:
-        for steps in range(-1, 3):
-            share = np.exp2(-(np.abs((steps - each.fraction) / _HALF_BAND) ** 3))
-            index, inside = each.beside(steps, shape)
-            np.maximum.at(image, index, (each.likelihood * share)[inside])
+        for step, (index, inside) in zip(steps, each.beside(steps, shape), strict=True):
+            share = np.exp2(-(np.abs((step - each.fraction) / _HALF_BAND) ** 3))
+            np.maximum.at(image.ravel(), index, (each.likelihood * share)[inside])
     return image

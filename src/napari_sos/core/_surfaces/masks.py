@@ -34,7 +34,7 @@ def mask_ridges(mask: Mask) -> list[Ridges]:
             change = [_contrast(blurred, gaps, k, (beyond - first) // 2 + 3) for k in (0, 1)]
             squarely *= change[axis] >= 0.9 * change[1 - axis]
         found = Ridges(axis, tuple(gaps), (middle % 1).astype(np.float32), squarely)
-        ridges.append(above(found, 0))
+        ridges.append(found.above(0))
     return ridges
 
 
@@ -46,9 +46,3 @@ def _contrast(image: np.ndarray, at: list[np.ndarray], axis: int, reach: np.ndar
         moved[axis] = np.clip(at[axis] + way * np.minimum(reach, 4), 0, image.shape[axis] - 1)
         total -= image[tuple(moved)]
     return total
-
-
-def above(ridges: Ridges, least: float) -> Ridges:
-    kept = ridges.likelihood > least
-    gaps = tuple(each[kept] for each in ridges.gaps)
-    return Ridges(ridges.axis, gaps, ridges.fraction[kept], ridges.likelihood[kept])

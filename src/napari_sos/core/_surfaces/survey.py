@@ -17,7 +17,7 @@ from .._shared.progress import Progress, report, stages
 from .._slope_sampling import STEEPEST
 from ..resolution import Given, Scales, resolve_field
 from .joining import joined
-from .masks import above, mask_ridges
+from .masks import mask_ridges
 from .patches import patches
 from .paths import paths
 from .sheets import Sheet, sheet_through
@@ -72,7 +72,7 @@ class Survey:
             return []
         searching, joining, matching = stages(progress, 6, 1, 2)
         ridges = Search(self.scales).ridges(self.field, None, searching)
-        ridges = [above(each, _FAINT * threshold) for each in ridges]
+        ridges = [each.above(_FAINT * threshold) for each in ridges]
         if min_size is None:
             min_size = _LEAST_FAULT[ndim] * self.units[-1] * self.units[:-1].min() ** (ndim - 2)
         least_throw = LEAST_THROW * self.units[-1]

@@ -153,7 +153,7 @@ class Previewer:
         if (old := self._slabs.get(channel)) and _holds(old.box, needed):
             return old
         self._slabs.pop(channel, None)
-        unset = [s.name for s in operation.statistics if call.arguments.get(s.name) is None]
+        unset = [s for s in operation.statistics if call.arguments.get(s.name) is None]
         if not small:
             call = blocks.settle(call, quick=True, progress=progress)
             needed = padded(needed, (_SPARE_HALO,) * len(needed), call.shape)
@@ -163,9 +163,9 @@ class Previewer:
         shared = {name: value for name, value in part.arguments.items() if name in call.inputs}
         if operation.prepare:
             shared |= operation.prepare(part.image, part.arguments)
-        if small and not call.obstacle:
+        if small and not call.obstacle and any(each.applies(call.arguments) for each in unset):
             call = blocks.settle(call.with_arguments(**shared), progress=progress)
-        statistics = {name: call.arguments.get(name) for name in unset}
+        statistics = {each.name: call.arguments.get(each.name) for each in unset}
         resolution = call.inputs.get("resolution")
         self._slabs[channel] = _Slab(
             _key(request), part.outer, checksum, part.image, shared, statistics, resolution
