@@ -171,10 +171,9 @@ def _settled(
     # The noise is the mean misfit nearby, taken on a coarse grid since ridges are sparse.
     sizes = [_NOISE_CELL] * (data.ndim - 1) + [round(_NOISE_CELL * scales.usual_stretch)]
     grids = [scales.native_grid(k).coarser(size) for k, size in enumerate(sizes)]
-    cells = [np.interp(g.samples, g.nodes, np.arange(len(g.nodes))) for g in grids]
-    index = tuple(
-        np.rint(each).astype(np.intp)[at] for each, at in zip(cells, nearest, strict=True)
-    )
+    # Rounded before the first node is taken off, so that ties fall alike in every block.
+    cells = [(np.rint(g.samples) - g.nodes[0]).astype(np.intp) for g in grids]
+    index = tuple(each[at] for each, at in zip(cells, nearest, strict=True))
     shape = tuple(len(grid.nodes) for grid in grids)
     flat = np.ravel_multi_index(index, shape)
 
