@@ -33,7 +33,7 @@ def test_the_spectrum_is_drawn_with_its_valley_on_the_dip(operation, typed, show
 @pytest.mark.parametrize("dip", [None, 20])
 def test_prepared_arguments_leave_the_result_as_it_was(operation, dip):
     image, arguments = IMAGE[:50, :60], operation.defaults | {"dip": dip}
-    prepared = operation.call(image, **arguments | operation.prepare(image, arguments))
+    prepared = operation.call(image, **arguments | operation.prepare(image, arguments, None))
     assert relative_error(prepared, operation.call(image, **arguments)) < 1e-3
 
 

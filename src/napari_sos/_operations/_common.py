@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core import tensors
+from ..core._shared.progress import Progress
 from ..core.resolution import Resolution, resolve
 from ..core.tensors import StructureTensors, structure_tensors
 from ._model import Arguments, Flag, Image, Look, Number, TensorWindow, View
@@ -70,13 +71,13 @@ def orientation_reach(arguments: Arguments, *, exact: bool = False) -> int:
     return math.ceil(window + 3 * np.max(arguments.get("gradient_sigma", 1)))
 
 
-def prepare_guide(image: Any, arguments: Arguments) -> dict[str, Any]:
+def prepare_guide(image: Any, arguments: Arguments, progress: Progress | None) -> dict[str, Any]:
     """A `prepare` that gives a call its tensors. It depends on guide, sigma and mute."""
     guide = arguments["guide"]
     if not isinstance(guide, StructureTensors):
         source = image if guide is None else guide
         sigma = given_sigma(arguments)
-        guide = structure_tensors(source, sigma, mute=arguments["mute"])
+        guide = structure_tensors(source, sigma, mute=arguments["mute"], progress=progress)
     return {"guide": guide}
 
 

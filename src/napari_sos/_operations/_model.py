@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
+from ..core._shared.progress import Progress
+
 Arguments = Mapping[str, Any]
 """Every argument of a function after the image, by name, with the defaults filled in."""
 
@@ -255,7 +257,7 @@ class Operation:
     """Whether its purpose is to give data to traces that have none."""
     source: str | None = None
     """The argument that takes the image, where it is not the first."""
-    prepare: Callable[[Any, Arguments], dict[str, Any]] | None = None
+    prepare: Callable[[Any, Arguments, Progress | None], dict[str, Any]] | None = None
     """Does the work that many calls on one image share, as a preview's do. It gives arguments to
     replace, which can be sliced like the image and leave the result as it was."""
     prepare_from: tuple[str | Callable[[Arguments], Any], ...] = ()

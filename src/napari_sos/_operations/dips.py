@@ -13,6 +13,7 @@ from ..core import dip_operators, textures
 from ..core._dip.pair_slopes import FAN
 from ..core._dip.solvers import check_epsilon, notch_reach
 from ..core._dip.steering import typical_dip
+from ..core._shared.progress import Progress
 from ..core._tensors.tensor_field import node_step
 from ..core.dip_filters import basic_dip_filter, dip_filter, notch_filter
 from ..core.dip_spectra import dip_spectrum
@@ -72,8 +73,8 @@ def _filling_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
     return 9 + 3.5 * len(FAN) * nodes
 
 
-def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
-    return prepare_guide(image, arguments) if arguments["dip"] is None else {}
+def _prepare(image: Any, arguments: Arguments, progress: Progress | None) -> dict[str, Any]:
+    return prepare_guide(image, arguments, progress) if arguments["dip"] is None else {}
 
 
 _operation = partial(Operation, prepare=_prepare, prepare_from=("guide", "dip", "sigma", "mute"))

@@ -134,7 +134,7 @@ def _semblance(image: Any, arguments: Arguments) -> Any:
     return stop_semblance(image, **{name: arguments[name] for name in _STEERING})
 
 
-def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
+def _prepare(image: Any, arguments: Arguments, progress: Progress | None) -> dict[str, Any]:
     """The tensors and the semblance or the faults, so that only the smoothing is left to do."""
     if follows_resolution(arguments):
         field = prepare(image, mute=arguments["mute"])
@@ -143,8 +143,9 @@ def _prepare(image: Any, arguments: Arguments) -> dict[str, Any]:
         steering = {name: arguments[name] for name in ("guide", "faults", "sigma", "resolution")}
         steering |= {"along": arguments["along"], "auto": _is_auto(arguments)}
         steering["mute"] = arguments["mute"]
-        return {"guide": Smoother(field, stop_at=_stop(arguments), **steering).measure().tensors}
-    prepared = prepare_guide(image, arguments)
+        smoother = Smoother(field, stop_at=_stop(arguments), **steering)
+        return {"guide": smoother.measure(progress).tensors}
+    prepared = prepare_guide(image, arguments, progress)
     if _stop(arguments) == "semblance":
         guide = arguments["guide"]
         source = image if guide is None or isinstance(guide, StructureTensors) else guide

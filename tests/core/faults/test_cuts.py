@@ -63,7 +63,7 @@ def test_the_fault_does_not_bend_the_normals():
 def test_a_prepared_search_gives_the_same_result(shape, half_width):
     image, operation = strata(shape, 46, faults=1).noisy, catalogue()["smooth"]
     arguments = operation.defaults | {"half_width": half_width, "stop_at": "faults"}
-    prepared = pickle.loads(pickle.dumps(operation.prepare(image, arguments)))
+    prepared = pickle.loads(pickle.dumps(operation.prepare(image, arguments, None)))
     assert bool(prepared) == (1 not in shape)
     np.testing.assert_array_equal(
         sos.smooth(image, **arguments | prepared), sos.smooth(image, **arguments)
@@ -72,7 +72,7 @@ def test_a_prepared_search_gives_the_same_result(shape, half_width):
 
 def test_a_prepared_search_is_sliced_with_its_image():
     image, operation = strata((120, 70), 46).noisy, catalogue()["smooth"]
-    guide = operation.prepare(image, operation.defaults | {"stop_at": "faults"})["guide"]
+    guide = operation.prepare(image, operation.defaults | {"stop_at": "faults"}, None)["guide"]
     part = sos.smooth(image[30:, 5:], 3, guide=guide[30:, 5:], stop_at="faults")
     whole = sos.smooth(image, 3, stop_at="faults")
     np.testing.assert_allclose(part[15:, 15:], whole[45:, 20:], atol=1e-3)
@@ -83,3 +83,13 @@ def test_with_a_guide_it_is_linear(rng):
     a, b = rng.standard_normal((2, 80, 60))
     one, other, both = (sos.smooth(x, guide=guide, stop_at="faults") for x in (a, b, 3 * a - b))
     assert relative_error(both, 3 * one - other) < 1e-5
+
+
+def test_a_sample_falls_on_the_same_side_wherever_its_block_starts():
+    cube = strata((150, 24, 40), seed=3).noisy
+    resolution = sos.measure_resolution(cube)
+    whole = sos.smooth(cube, "auto", resolution=resolution)
+    for start in range(30, 42, 2):
+        block = sos.smooth(cube[start:], "auto", resolution=resolution[start:, :, :])
+        for plane in range(65, 140):
+            assert relative_error(block[plane - start], whole[plane]) < 0.01

@@ -75,12 +75,41 @@ def test_the_strength_is_followed_without_smoothing_again(most_samples, model, m
     assert begun == ["faults", None]
 
 
+@pytest.mark.parametrize("most_samples", [10**7, 10**5], ids=["held whole", "from a slab"])
+def test_a_draft_stands_in_until_the_true_preview_is_made(most_samples, model, monkeypatch):
+    monkeypatch.setattr(_preview, "_MOST_SAMPLES", most_samples)
+    monkeypatch.setattr(_preview, "_LEAST_FOR_DRAFT", 0)
+    smooth, previewer, layer = catalogue()["smooth"], _preview.Previewer(), model.add_image(LONG)
+    model.dims.set_current_step(0, 70)
+    for strength, may_draft, drafted in (
+        (1, True, True),
+        (2, True, True),
+        (2, False, False),
+        (0.3, True, False),
+    ):
+        arguments = {"half_width": "auto", "strength": strength}
+        outcome = previewer(Request(model, smooth, layer, arguments), may_draft=may_draft)
+        assert previewer.drafted == drafted
+        whole = smooth.call(LONG, **arguments)[70]
+        most = error(LONG[70], whole) / 4 if drafted else 0.01
+        assert error(outcome.layers[0][0][0], whole) < most
+
+
+def test_there_is_no_draft_of_what_is_quick(model, monkeypatch):
+    smooth, previewer, layer = catalogue()["smooth"], _preview.Previewer(), model.add_image(LONG)
+    previewer(Request(model, smooth, layer, {"half_width": "auto"}), may_draft=True)
+    assert not previewer.drafted
+    monkeypatch.setattr(_preview, "_LEAST_FOR_DRAFT", 0)
+    previewer(Request(model, smooth, layer, {"half_width": 3}), may_draft=True)
+    assert not previewer.drafted
+
+
 def test_tensors_are_reused_while_their_inputs_stand(model):
     smooth, sigmas = catalogue()["smooth"], []
 
-    def prepare(image, arguments):
+    def prepare(image, arguments, progress):
         sigmas.append(arguments["sigma"])
-        return smooth.prepare(image, arguments)
+        return smooth.prepare(image, arguments, progress)
 
     layer, previewer = model.add_image(LONG[:20]), _preview.Previewer()
 

@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 
 import napari_sos as sos
 from napari_sos._synthetic.strata import strata
+from napari_sos.plugin._run import preview as _preview
 from tests.plugin.scenes import CUBE, SECTION
 
 pytestmark = pytest.mark.viewer
@@ -37,6 +38,20 @@ def test_the_preview_is_of_the_slice_in_view_among_other_units(viewer, user):
     preview = viewer.layers["preview: smoothed"]
     assert preview.translate[0] == 20
     assert np.argmin([error(preview.data[0], each) for each in sos.smooth(CUBE, 4)]) == 7
+
+
+def test_a_draft_says_so_and_gives_way_to_the_true_preview(viewer, user, monkeypatch):
+    monkeypatch.setattr(_preview, "_LEAST_FOR_DRAFT", 0)
+    viewer.add_image(cube := strata((150, 24, 40), seed=3).noisy)
+    viewer.dims.set_current_step(0, 70)
+    widget, said = user.dock("Smooth"), []
+    monkeypatch.setattr(type(widget), "say", staticmethod(said.append))
+    widget.form.controls["strength"].value = 1.5
+    user.wait(widget)
+    assert "draft" in said[-2]
+    assert said[-1] == "Preview of the slice in view."
+    whole = sos.smooth(cube, "auto", strength=1.5)
+    assert error(viewer.layers["preview: smoothed"].data[0], whole[70]) < 0.003
 
 
 def test_picks_land_under_the_cursor_among_other_units(viewer, user):

@@ -3,59 +3,50 @@
 from __future__ import annotations
 
 import math
-import zlib
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ... import blocks
-from ..._operations._last_step import Finish, LastStep
 from ..._operations._model import IMAGE_LOOKS, Run
-from ...blocks._boxes import padded, volume, within, without
+from ...blocks._boxes import as_box, padded, volume, within, without
 from ...core._shared.progress import Progress, stages
 from .._layers.source import Box
 from .compute import Outcome, channels, make, merged, outcome
 from .request import Request
 from .result_layers import Shown
+from .slab import Slab, last_step
 
 _MOST_SAMPLES = 12_000_000
 _MOST_WITHOUT_BLOCKS = 4_000_000
 _LEAST_WINDOW = 128
 _SPARE_HALO = 8
+_DRAFT_HALO = 0.25
+"""A draft has this share of the halo."""
+_LEAST_FOR_DRAFT, _LEAST_SAVING = 1_000_000, 2.5
+"""It is worth making in place of this many samples, if those are so many times its own."""
 
 
 class NoPreview(Exception):
     """Why this view of this image has none. It is no mistake of the user's."""
 
 
-@dataclass(frozen=True)
-class _Slab:
-    """A part of an image in memory, with the work that is the same for every preview of it."""
-
-    key: Any
-    box: Box
-    checksum: int
-    image: np.ndarray
-    shared: dict[str, Any]
-    statistics: dict[str, Any]
-    resolution: Any
-    """That of the whole image, if the operation has one."""
-    begun: list[tuple[Any, Finish | None]] = field(default_factory=list)
-    """All the work but the operation's last step, if that was done, and what it was done for."""
-
-
 class Previewer:
     """Makes previews, one at a time, and keeps what the next one can use again."""
 
     def __init__(self) -> None:
-        self._slabs: dict[int, _Slab] = {}
+        self._slabs: dict[int, Slab] = {}
+        self._drafts: dict[int, Slab] = {}
+        self.drafted = False
+        """Whether the last was a draft, which a true preview should follow."""
         self.windowed = False
         """Whether the last slice was so large that only the middle of the view was computed."""
 
-    def __call__(self, request: Request, progress: Progress | None = None) -> Outcome:
+    def __call__(
+        self, request: Request, progress: Progress | None = None, *, may_draft: bool = False
+    ) -> Outcome:
+        self.drafted = False
         source, frames = request.source, request.frames
         if len(request.displayed) != 2 or set(request.displayed) & set(frames.axes):
             raise NoPreview("The preview needs a 2D view that lies within one image.")
@@ -68,7 +59,7 @@ class Previewer:
         for axis, span in zip(frames.image_axes, inner, strict=True):
             box[axis] = span
         shown = [
-            self._views(request, channel, calls[channel], inner, stage)
+            self._views(request, channel, calls[channel], inner, may_draft, stage)
             for channel, stage in enumerate(stages(progress, *[1] * len(calls)))
         ]
         if not shown[0]:
@@ -78,15 +69,14 @@ class Previewer:
     def _call(
         self, request: Request, channel: int, image: Any, arguments: dict[str, Any]
     ) -> blocks.Call:
-        """With the resolution of the last preview's slab, which goes if it no longer serves."""
-        slab = self._slabs.get(channel)
-        if slab and (
-            slab.key != _key(request) or slab.checksum != _checksum(image, arguments, slab.box)
-        ):
-            del self._slabs[channel]
-        elif slab and slab.resolution:
-            arguments = arguments | {"resolution": slab.resolution}
-        return request.call(image, arguments)
+        """With the resolution of the last previews' slabs, which go if they no longer serve."""
+        known = {}
+        for slabs in (self._drafts, self._slabs):
+            if (slab := slabs.get(channel)) and not slab.serves(request, image, arguments):
+                del slabs[channel]
+            elif slab and slab.resolution:
+                known["resolution"] = slab.resolution
+        return request.call(image, arguments | known)
 
     def _window(self, request: Request, call: blocks.Call, box: Box) -> Box:
         """The slice, or as much round the middle of the canvas as can be done at once."""
@@ -115,15 +105,20 @@ class Previewer:
         return tuple(spans)
 
     def _views(
-        self, request: Request, channel: int, call: blocks.Call, box: Box, progress: Progress
+        self,
+        request: Request,
+        channel: int,
+        call: blocks.Call,
+        box: Box,
+        may_draft: bool,
+        progress: Progress,
     ) -> list[Shown]:
         operation = request.operation
         preparing, running = stages(progress, 1, 1)
-        slab = self._slab(request, channel, call, box, preparing)
-        inner = within(box, slab.box)
-        levels = {k: v for k, v in slab.statistics.items() if call.arguments.get(k) is None}
-        part = blocks.Call(operation, slab.image, {**call.arguments, **slab.shared, **levels})
-        if finish := _last_step(request, slab, part, running):
+        wanted = (request, channel, call, box, preparing)
+        slab = (self._draft(*wanted) if may_draft else None) or self._slab(*wanted)
+        inner, part = within(box, slab.box), slab.call(call)
+        if finish := slab.finish(request, part, running):
             reach = max(view.halo for view in request.views)
             outer = padded(inner, (reach,) * len(inner), part.shape)
             run, kept = Run(slab.image[outer], part.arguments, finish(outer)), within(inner, outer)
@@ -145,68 +140,44 @@ class Previewer:
 
     def _slab(
         self, request: Request, channel: int, call: blocks.Call, box: Box, progress: Progress
-    ) -> _Slab:
+    ) -> Slab:
         """All of a modest image, to serve every slice. Of a large one, what `box` needs."""
-        operation, whole = request.operation, tuple(slice(0, size) for size in call.shape)
-        small = call.obstacle or volume(whole) <= _MOST_SAMPLES
-        needed = whole if small else padded(box, _halo(request, call), call.shape)
-        if (old := self._slabs.get(channel)) and _holds(old.box, needed):
-            return old
-        self._slabs.pop(channel, None)
-        unset = [s for s in operation.statistics if call.arguments.get(s.name) is None]
-        if not small:
-            call = blocks.settle(call, quick=True, progress=progress)
-            needed = padded(needed, (_SPARE_HALO,) * len(needed), call.shape)
-        frame = request.frames.holding(request.index)
-        part = call.part(needed, (0,) * len(needed))
-        checksum = _checksum(call.image, request.arguments(frame) or {}, part.outer)
-        shared = {name: value for name, value in part.arguments.items() if name in call.inputs}
-        if operation.prepare:
-            shared |= operation.prepare(part.image, part.arguments)
-        if small and not call.obstacle and any(each.applies(call.arguments) for each in unset):
-            call = blocks.settle(call.with_arguments(**shared), progress=progress)
-        statistics = {each.name: call.arguments.get(each.name) for each in unset}
-        resolution = call.inputs.get("resolution")
-        self._slabs[channel] = _Slab(
-            _key(request), part.outer, checksum, part.image, shared, statistics, resolution
-        )
+        needed = _needed(request, call, box)
+        if not ((old := self._slabs.get(channel)) and old.holds(needed)):
+            del old
+            self._slabs.pop(channel, None)
+            if not _is_modest(call):
+                needed = padded(needed, (_SPARE_HALO,) * len(needed), call.shape)
+            self._slabs[channel] = Slab.read(request, call, needed, progress)
         return self._slabs[channel]
 
-
-def _last_step(
-    request: Request, slab: _Slab, part: blocks.Call, progress: Progress
-) -> Callable[[Box], Any] | None:
-    """What gives the result in any box of the slab quickly, if the operation has such a step."""
-    last = next((each for each in part.operation.parameters if isinstance(each, LastStep)), None)
-    if last is None:
-        return None
-    key = request.fingerprint(part.arguments.keys() - {last.name})
-    if not slab.begun or slab.begun[0][0] != key:
-        slab.begun.clear()
-        slab.begun.append((key, last.begin(slab.image, part.arguments, progress)))
-    finish = slab.begun[0][1]
-    return finish and partial(finish, part.arguments[last.name])
-
-
-def _key(request: Request) -> Any:
-    operation = request.operation
-    return request.fingerprint(operation.prepare_from if operation.prepare else None)
+    def _draft(
+        self, request: Request, channel: int, call: blocks.Call, box: Box, progress: Progress
+    ) -> Slab | None:
+        """A thinner slab, if the true one has slow work ahead of it and this would have little."""
+        needed, slab = _needed(request, call, box), self._slabs.get(channel)
+        if call.obstacle or not last_step(call) or (slab and slab.begun and slab.holds(needed)):
+            self._drafts.pop(channel, None)
+            return None
+        halo = tuple(math.ceil(_DRAFT_HALO * each) for each in _halo(request, call))
+        thin = padded(box, halo, call.shape)
+        if volume(needed) < max(_LEAST_FOR_DRAFT, _LEAST_SAVING * volume(thin)):
+            return None
+        if not ((old := self._drafts.get(channel)) and old.holds(thin)):
+            self._drafts[channel] = Slab.read(request, call, thin, progress)
+        self.drafted = True
+        return self._drafts[channel]
 
 
-def _checksum(image: Any, arguments: dict[str, Any], box: Box) -> int:
-    """Of the images that are in memory, since nothing tells of an edit that is made in place."""
-    checksum = 0
-    for array in (image, *arguments.values()):
-        if isinstance(array, np.ndarray) and array.shape == image.shape:
-            part = array[box]
-            for plane in part.transpose(np.argsort(np.abs(part.strides))[::-1]):
-                checksum = zlib.crc32(np.ascontiguousarray(plane).data, checksum)
-    return checksum
+def _is_modest(call: blocks.Call) -> bool:
+    return bool(call.obstacle) or math.prod(call.shape) <= _MOST_SAMPLES
+
+
+def _needed(request: Request, call: blocks.Call, box: Box) -> Box:
+    if _is_modest(call):
+        return as_box((), call.shape)
+    return padded(box, _halo(request, call), call.shape)
 
 
 def _halo(request: Request, call: blocks.Call) -> tuple[int, ...]:
     return call.halo(view.name for view in request.views)
-
-
-def _holds(outer: Box, box: Box) -> bool:
-    return all(a.start <= b.start and b.stop <= a.stop for a, b in zip(outer, box, strict=True))

@@ -39,6 +39,7 @@ _SETTLE_MS = 30
 _STEPS = 1000
 _PATIENCE_S = 3
 _SLOW_START = "The first is the slowest, and on a new machine it also compiles."
+_DRAFT = "This is a draft. Refining it…"
 _STATUS_LINES = 6
 _LAZY = "The result is lazy: each slice is computed as you go to it."
 
@@ -61,6 +62,8 @@ class OperationWidget(Panel):
         self._started = 0.0
         self._previewing = False
         self._previewer = Previewer()
+        self._previewed: Request | None = None
+        self._draft_shown = False
         self._stop_following: Callable[[], None] = lambda: None
         self._stop_rehearsing: Callable[[], None] = lambda: None
         self._drawn_at: object = None
@@ -141,7 +144,7 @@ class OperationWidget(Panel):
             self.tools.stop()
 
     def _drop_preview(self) -> None:
-        self._previewing = False
+        self._previewing, self._previewed = False, None
         self._previews.cancel()
         self._preview_layers.clear()
         self._previewer = Previewer()
@@ -298,15 +301,22 @@ class OperationWidget(Panel):
             self._started = time.perf_counter()
             # A map takes in every trace, and costs little once they are in memory.
             whole = self.operation.views[0].look is Look.MAP and not request.source.lazy
-            self._previews.start(partial(_work, compute if whole else self._previewer, request))
+            work = compute if whole else partial(self._previewer, may_draft=True)
+            self._previewed, self._draft_shown = request, False
+            self._previews.start(partial(_work, work, request))
             self._explain_wait(0)
 
     def _show_preview(self, outcome: Outcome) -> None:
         if self._previewing:
+            self._draft_shown = self._previewer.drafted
+            if self._draft_shown and self._previewed:
+                self._previews.start(partial(_work, self._previewer, self._previewed))
+            self._previewed = None
             self._preview_layers.fill(outcome.layers)
             self._show_findings(outcome)
             part = "middle of the view" if self._previewer.windowed else "slice in view"
-            self.say(f"Preview of the {part}." if outcome.layers else "")
+            done = _DRAFT if self._draft_shown else f"Preview of the {part}."
+            self.say(done if outcome.layers else "")
 
     def _on_preview_failure(self, error: BaseException) -> None:
         self._previews.cancel()
@@ -338,7 +348,8 @@ class OperationWidget(Panel):
         self._explain_wait(share)
 
     def _explain_wait(self, share: float) -> None:
-        doing = "Running…" if self._runs.busy else "Updating the preview…"
+        previewing = _DRAFT if self._draft_shown else "Updating the preview…"
+        doing = "Running…" if self._runs.busy else previewing
         slow = not share and time.perf_counter() - self._started > _PATIENCE_S
         if (words := f"{doing} {_SLOW_START}" if slow else doing) != self.status.value:
             self.say(words)
