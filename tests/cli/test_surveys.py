@@ -74,5 +74,5 @@ def test_smooth_takes_gathers_with_their_stack(folder):
     sos.write("gathers.sgy", gathers)
     np.save("stack.npy", gathers[..., 0, :])
     assert not main(["smooth", "gathers.sgy", "out.sgy", "--guide", "stack.npy"])
-    expected = sos.smooth_prestack(gathers, 5, stack=gathers[..., 0, :])
+    expected = sos.smooth_prestack(gathers, stack=gathers[..., 0, :])
     np.testing.assert_allclose(sos.read("out.sgy").data, expected, atol=1e-5)

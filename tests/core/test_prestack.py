@@ -54,16 +54,16 @@ def test_auto_is_one_linear_filter_for_all_offsets(made):
     assert relative_error(c, 0.3 * a - 2 * b) < 1e-3
 
 
-@pytest.mark.parametrize("width", [3, "auto"])
+@pytest.mark.parametrize("width", [(), (5,), ("auto",)])
 def test_smooth_takes_a_4d_array_for_gathers(width):
     gathers = prestack((8, 20, 4, 40)).noisy
     gathers[:, :9, 2:, :12], gathers[3, 4, 1, 20] = 0, np.nan
     stack = np.nanmean(gathers[..., :2, :], -2)
-    expected = sos.smooth_prestack(gathers, width, stack=stack)
-    np.testing.assert_array_equal(sos.smooth(gathers, width, guide=stack), expected)
+    expected = sos.smooth_prestack(gathers, *width, stack=stack)
+    np.testing.assert_array_equal(sos.smooth(gathers, *width, guide=stack), expected)
     np.testing.assert_array_equal(np.isnan(expected), np.isnan(gathers))
     assert not expected[gathers == 0].any()
-    lazy = sos.smooth(da.from_array(gathers, 10), width, guide=stack)
+    lazy = sos.smooth(da.from_array(gathers, 10), *width, guide=stack)
     np.testing.assert_allclose(lazy.compute(), expected, atol=0.01)
     with pytest.raises(ValueError, match=r"as gathers .* take no weights"):
-        sos.smooth(gathers, width, weights=stack)
+        sos.smooth(gathers, *width, weights=stack)

@@ -12,7 +12,7 @@ from ._kernels.types import Floats
 from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from .resolution import Given
-from .smoothing import Smoother, check_amount, check_auto
+from .smoothing import Smoother, _Default, check_amount, check_auto
 from .tensors import Sigma
 
 
@@ -126,6 +126,8 @@ def smooth_prestack(
 def from_smooth(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `smooth_prestack` for those of `smooth`, all of which are given."""
     taken = dict(arguments)
+    if isinstance(taken["half_width"], _Default):
+        del taken["half_width"]
     along, taken["stack"] = taken.pop("along"), taken.pop("guide")
     unused = [name for name in ("faults", "weights", "semblance") if taken.pop(name) is not None]
     unused += [] if isinstance(along, str) and along == "layers" else ["along"]

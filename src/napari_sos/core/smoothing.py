@@ -29,9 +29,16 @@ STOPS = ("semblance", "faults", None)
 STRONGEST = 100
 
 
+class _Default(int):
+    """A number that can be told from the same one given by a caller."""
+
+
+_HALF_WIDTH = _Default(5)
+
+
 def smooth(
     image: ArrayLike,
-    half_width: float | str = 5,
+    half_width: float | str = _HALF_WIDTH,
     *,
     strength: float = 1,
     guide: ArrayLike | StructureTensors | None = None,
@@ -58,7 +65,7 @@ def smooth(
     image : array_like
         A 2D or 3D image, time last. A 1D sequence gets the filter of Hale's equation 10, which
         only `weights` and gaps stop. A 4D array is gathers, and gets `smooth_prestack`, with
-        `guide` as its stack.
+        `guide` as its stack and that function's default half-width.
     half_width : float or "auto"
         How far to average, as the half-width in samples of a boxcar that smooths as much. 0 does
         nothing. ``"auto"`` chooses it place by place, from the image's own resolution and noise.
