@@ -7,6 +7,7 @@ import napari_sos as sos
 from napari_sos._synthetic.gathers import horizon_of, strongest_event
 from napari_sos._synthetic.surveys import faulted, migrated
 from napari_sos.core._surfaces.sheets import sheet_through
+from napari_sos.core._surfaces.strays import without_strays
 from napari_sos.core._surfaces.tips import without_repeats
 from tests.scores import rms
 
@@ -181,3 +182,14 @@ def test_relative_time_steps_only_at_faults():
 def test_bad_faults_are_named(faults, message):
     with pytest.raises(ValueError, match=message):
         sos.relative_time(one_fault()[0], faults=faults)
+
+
+def test_a_curved_fault_loses_a_tongue_along_another_and_nothing_else():
+    section, time = np.mgrid[:100, :150].reshape(2, -1)
+    trace = 30 + 0.2 * section + 0.002 * time**2 + 4 * np.sin(section / 20)
+    tongue = (section > 50) & (abs(time - 80) < 3)
+    off = tongue * (section - 50.0)
+    points = np.column_stack([section, trace - off, time, off])
+    kept = without_strays(points, np.ones(3))[:, -1]
+    assert np.count_nonzero(kept == 0) == np.count_nonzero(~tongue)
+    assert kept.max() < 6

@@ -21,6 +21,7 @@ from .masks import mask_ridges
 from .patches import patches
 from .paths import paths
 from .sheets import Sheet, sheet_through
+from .strays import without_strays
 from .throws import with_throws
 from .tips import between_tips, without_repeats
 
@@ -83,7 +84,7 @@ class Survey:
             return [points for points in large if np.sum(points[:, -1] >= threshold) >= strong]
 
         if ndim == 3:
-            faults = clear(self._joined(ridges))
+            faults = clear([without_strays(each, self.units) for each in self._joined(ridges)])
         else:
             faults = clear(paths(ridges[0], self.units, threshold))
             trials = zip(faults, self._through(faults, ridges, max_throw, None), strict=True)
