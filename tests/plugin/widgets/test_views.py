@@ -104,6 +104,18 @@ def test_compare_flips_and_plots_spectra_in_hertz(viewer, user, tmp_path):
     assert (plot.x_label, peaks) == ("Hz", pytest.approx([20, 80], abs=2))
 
 
+def test_compare_keeps_a_layer_that_is_chosen_as_soon_as_it_is_added(viewer, user):
+    viewer.add_image(SECTION)
+    compare = user.dock("Compare")
+    compare.after.value = viewer.add_image(SECTION / 2)
+    user.wait(compare)
+    assert "comparison" in viewer.layers
+    viewer.add_image(SECTION / 4)  # which is not chosen, and so must not be covered
+    user.pause(50)
+    user.wait(compare)
+    assert "comparison" not in viewer.layers
+
+
 def test_compare_follows_a_preview(viewer, user):
     viewer.add_image(CUBE)
     viewer.dims.set_current_step(0, 6)

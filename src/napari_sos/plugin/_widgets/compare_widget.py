@@ -103,7 +103,7 @@ class Compare(Panel):
         if filtered:
             active = self.viewer.layers.selection.active
             self.after.value = active if active in filtered else filtered[-1]
-        elif new:
+        elif any(each is not self.after.value for each in new):
             self.tidy()
 
     def _on_after(self) -> None:
