@@ -16,5 +16,5 @@ Finish = Callable[[float, tuple[slice, ...]], Any]
 @dataclass(frozen=True, kw_only=True)
 class LastStep(Number):
     begin: Callable[[Any, Arguments, Progress], Finish | None]
-    """Does all the rest of the work on an image, or gives None if these arguments have no such
-    step."""
+    """Does all the rest of the work on an image, where the number `acts`. It gives None if
+    that image has no such step."""

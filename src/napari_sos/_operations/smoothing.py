@@ -154,7 +154,7 @@ def _prepare(image: Any, arguments: Arguments, progress: Progress | None) -> dic
 
 
 def _by_strength(image: Any, arguments: Arguments, progress: Progress) -> Finish | None:
-    if not _is_auto(arguments) or 1 in image.shape:
+    if 1 in image.shape:
         return None
     field = prepare(image, mute=arguments["mute"])
     names = ("guide", "faults", "weights", "sigma", "resolution", "along", "mute")

@@ -157,7 +157,7 @@ def _settled(
 ) -> Ridges:
     """Move each ridge past the sample nearest to it, if that is more like the far side."""
     axis, after = ridges.axis, ridges.fraction > 0.5
-    nearest = np.unravel_index(ridges.nearest(data.shape), data.shape)
+    nearest = ridges.nearest()
     sections = nearest[1 - axis] if data.ndim == 3 else np.zeros_like(nearest[0])
     misfits = np.empty((2, len(after)), np.float32)
     lateral = (*nearest[:-1], np.zeros_like(sections))

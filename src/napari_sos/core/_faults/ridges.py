@@ -32,7 +32,7 @@ class Ridges:
         return Ridges(self.axis, gaps, self.fraction[kept], self.likelihood[kept])
 
     def beside(
-        self, steps: Iterable[int | np.ndarray], shape: tuple[int, ...]
+        self, steps: Iterable[int], shape: tuple[int, ...]
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each step on from the gaps, the flat indices inside `shape`, and which those are."""
         flat, stride = np.ravel_multi_index(self.gaps, shape), math.prod(shape[self.axis + 1 :])
@@ -41,9 +41,11 @@ class Ridges:
             inside = (trace >= 0) & (trace < shape[self.axis])
             yield (flat + step * stride)[inside], inside
 
-    def nearest(self, shape: tuple[int, ...]) -> np.ndarray:
-        """The flat index of the sample nearest to each point."""
-        return next(self.beside([self.fraction > 0.5], shape))[0]
+    def nearest(self) -> tuple[np.ndarray, ...]:
+        """Index arrays of the sample nearest to each point."""
+        index = list(self.gaps)
+        index[self.axis] = index[self.axis] + (self.fraction > 0.5)
+        return tuple(index)
 
 
 def as_sections(image: np.ndarray, axis: int) -> np.ndarray:
@@ -55,7 +57,7 @@ def thin_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
     """The likelihood on the sample nearest to each ridge, and 0 elsewhere."""
     image = np.zeros(shape, np.float32)
     for each in ridges:
-        np.maximum.at(image.ravel(), each.nearest(shape), each.likelihood)
+        np.maximum.at(image.ravel(), np.ravel_multi_index(each.nearest(), shape), each.likelihood)
     return image
 
 

@@ -143,9 +143,7 @@ class Previewer:
     ) -> Slab:
         """All of a modest image, to serve every slice. Of a large one, what `box` needs."""
         needed = _needed(request, call, box)
-        if not ((old := self._slabs.get(channel)) and old.holds(needed)):
-            del old
-            self._slabs.pop(channel, None)
+        if not _keep_if_holding(self._slabs, channel, needed):
             if not _is_modest(call):
                 needed = padded(needed, (_SPARE_HALO,) * len(needed), call.shape)
             self._slabs[channel] = Slab.read(request, call, needed, progress)
@@ -163,10 +161,17 @@ class Previewer:
         thin = padded(box, halo, call.shape)
         if volume(needed) < max(_LEAST_FOR_DRAFT, _LEAST_SAVING * volume(thin)):
             return None
-        if not ((old := self._drafts.get(channel)) and old.holds(thin)):
+        if not _keep_if_holding(self._drafts, channel, thin):
             self._drafts[channel] = Slab.read(request, call, thin, progress)
         self.drafted = True
         return self._drafts[channel]
+
+
+def _keep_if_holding(slabs: dict[int, Slab], channel: int, box: Box) -> bool:
+    """Whether a channel's slab holds a box. If not it goes, to make room for the next."""
+    if channel in slabs and not slabs[channel].holds(box):
+        del slabs[channel]
+    return channel in slabs
 
 
 def _is_modest(call: blocks.Call) -> bool:

@@ -62,8 +62,8 @@ class OperationWidget(Panel):
         self._started = 0.0
         self._previewing = False
         self._previewer = Previewer()
-        self._previewed: Request | None = None
-        self._draft_shown = False
+        self._unanswered: Request | None = None
+        """The preview that was asked for, until its first picture is shown."""
         self._stop_following: Callable[[], None] = lambda: None
         self._stop_rehearsing: Callable[[], None] = lambda: None
         self._drawn_at: object = None
@@ -144,7 +144,7 @@ class OperationWidget(Panel):
             self.tools.stop()
 
     def _drop_preview(self) -> None:
-        self._previewing, self._previewed = False, None
+        self._previewing, self._unanswered = False, None
         self._previews.cancel()
         self._preview_layers.clear()
         self._previewer = Previewer()
@@ -302,20 +302,19 @@ class OperationWidget(Panel):
             # A map takes in every trace, and costs little once they are in memory.
             whole = self.operation.views[0].look is Look.MAP and not request.source.lazy
             work = compute if whole else partial(self._previewer, may_draft=True)
-            self._previewed, self._draft_shown = request, False
+            self._unanswered = request
             self._previews.start(partial(_work, work, request))
             self._explain_wait(0)
 
     def _show_preview(self, outcome: Outcome) -> None:
         if self._previewing:
-            self._draft_shown = self._previewer.drafted
-            if self._draft_shown and self._previewed:
-                self._previews.start(partial(_work, self._previewer, self._previewed))
-            self._previewed = None
+            request, self._unanswered, drafted = self._unanswered, None, self._previewer.drafted
+            if drafted and request:
+                self._previews.start(partial(_work, self._previewer, request))
             self._preview_layers.fill(outcome.layers)
             self._show_findings(outcome)
             part = "middle of the view" if self._previewer.windowed else "slice in view"
-            done = _DRAFT if self._draft_shown else f"Preview of the {part}."
+            done = _DRAFT if drafted else f"Preview of the {part}."
             self.say(done if outcome.layers else "")
 
     def _on_preview_failure(self, error: BaseException) -> None:
@@ -348,7 +347,7 @@ class OperationWidget(Panel):
         self._explain_wait(share)
 
     def _explain_wait(self, share: float) -> None:
-        previewing = _DRAFT if self._draft_shown else "Updating the preview…"
+        previewing = "Updating the preview…" if self._unanswered else _DRAFT
         doing = "Running…" if self._runs.busy else previewing
         slow = not share and time.perf_counter() - self._started > _PATIENCE_S
         if (words := f"{doing} {_SLOW_START}" if slow else doing) != self.status.value:
