@@ -51,6 +51,20 @@ def test_the_kernel_is_the_matrix_of_its_definition(rng, shape, exact_dips):
     np.testing.assert_allclose(diffusion.solve(f, 18).ravel(), exact, atol=0.012 * np.abs(f).max())
 
 
+def test_a_filter_is_near_the_exact_solve_or_is_refused_as_too_long(rng):
+    shape, u = (30, 40), np.array([0.6, 0.8])
+    tensors = sos.StructureTensors.from_normals(np.broadcast_to(u, (*shape, 2)))
+    f = np.sin(np.tensordot(u, np.indices(shape), 1) / 2) + rng.normal(0, 0.3, shape)
+    diffusion, alpha = Diffusion(tensors, (0, 1e4)), operator.alpha_for(49)
+    mass, cells = np.float64(diffusion.mass.ravel()), np.ones(np.subtract(shape, 1))
+    matrix = alpha * stiffness(shape, 1e4 * (np.eye(2) - np.outer(u, u)), cells, 1 / 12)
+    exact = spsolve(sparse.csc_array(sparse.diags(mass) + matrix), mass * f.ravel())
+    assert np.std(diffusion.solve(f, alpha).ravel() - exact) < 0.06 * f.std()
+    for half_width in (51, 1000):
+        with pytest.raises(ValueError, match=r"too long .* largest eigenvalue in along"):
+            sos.smooth(f, half_width, along=(0, 1e4))
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("along", ["layers", "lines", "normal", "shape", (0.2, 3, 1)])
 def test_the_operator_is_symmetric_positive_and_within_its_bound(rng, shape, along):

@@ -31,6 +31,9 @@ DIRECTIONS = ("layers", "lines", "normal", "shape")
 
 LONGEST = 1000
 """The largest half-width. The time that a filter takes grows in proportion to it."""
+_LONGEST_SCALED = 5000
+"""The same, times the root of D's largest eigenvalue. Rounding grows as its square: it is up to
+0.3% of the image at 1000 and 6% here, and from 10000 on the series blows up."""
 
 TOLERANCE = 0.006
 """The share of a window's weights that may be cut from its tails."""
@@ -75,8 +78,6 @@ def series(response: Callable[[np.ndarray], np.ndarray], top: float, tolerance: 
         terms[0] /= 2
         if np.abs(terms[count // 2 :]).sum() < 1e-3 * tolerance:
             break
-        if count > 1e6:
-            raise ValueError("the filter is too long to compute: make it weaker")
         count *= 2
     tails = np.cumsum(np.abs(terms[::-1]))[::-1]
     kept = terms[: max(2, np.count_nonzero(tails > tolerance))]
@@ -197,6 +198,12 @@ class Diffusion:
         if self._length == 1:  # a single sample
             return _rows.pad(rows[..., 1])
         top = self.top or 1.0
+        if not (scaled := math.sqrt(1.5 * alpha * top)) <= _LONGEST_SCALED:
+            raise ValueError(
+                f"the filter is too long for single precision: its half-width times the root of "
+                f"the largest eigenvalue in along is {scaled:.0f}, and may be {_LONGEST_SCALED} "
+                "at most"
+            )
         terms = series(lambda x: response(alpha * x, gaussian), top, tolerance)
         steps = np.array([(term, 2, -4 / top) for term in terms[-2::-1]], np.float32)
         steps[-1, 1:] /= 2
