@@ -81,7 +81,7 @@ def smooth(
         ``"layers"``; ``"lines"``, along channels or fibres; ``"normal"``, across the layers;
         ``"shape"``, along layers and lines as far as the image is planar or linear; or the
         eigenvalues of D for u, v and w, as numbers or as an array ``image.shape + (ndim,)``.
-        An eigenvalue lengthens the half-width by its root, which must leave that under 5000.
+        An eigenvalue lengthens the half-width by its root, to about 5000 at most.
     stop_at : {"semblance", "faults", None}
         ``"semblance"`` smooths less where semblance is low. ``"faults"`` smooths at full strength
         right up to each fault that `fault_likelihood` finds, which is sharper and slower. None

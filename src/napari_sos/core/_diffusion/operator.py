@@ -33,7 +33,7 @@ LONGEST = 1000
 """The largest half-width. The time that a filter takes grows in proportion to it."""
 _LONGEST_SCALED = 5000
 """The same, times the root of D's largest eigenvalue. Rounding grows as its square: it is up to
-0.3% of the image at 1000 and 6% here, and from 10000 on the series blows up."""
+0.3% of the image at 1000 and 6% here, and by 30000 the series has blown up."""
 
 TOLERANCE = 0.006
 """The share of a window's weights that may be cut from its tails."""
@@ -198,6 +198,7 @@ class Diffusion:
         if self._length == 1:  # a single sample
             return _rows.pad(rows[..., 1])
         top = self.top or 1.0
+        # The half-width is about the root of 6 alpha, and D's largest eigenvalue is top / 4.
         if not (scaled := math.sqrt(1.5 * alpha * top)) <= _LONGEST_SCALED:
             raise ValueError(
                 f"the filter is too long for single precision: its half-width times the root of "
