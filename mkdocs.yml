@@ -40,6 +40,7 @@ nav:
       - Orientation: orientation.md
       - Fibres: fibres.md
       - Smoothing: smoothing.md
+      - Resolution: resolution.md
       - Semblance: semblance.md
       - Faults: faults.md
       - Fault surfaces: fault-surfaces.md
