@@ -1,13 +1,15 @@
 """The accuracy of fibres' angles and of curvature: ``python -m benchmarks.orientation``."""
 
 import importlib.util
+import itertools
 
 import numpy as np
 
 import napari_sos as sos
 from benchmarks.yardstick import SHARED
-from napari_sos._synthetic.shapes import fibres, paraboloid
+from napari_sos._synthetic.shapes import crossing_fibres, fibres, paraboloid
 from napari_sos._synthetic.strata import add_noise
+from napari_sos.core._tensors.fibre_window import fibre_window
 from tests.scores import between, unit_vectors
 
 SEEDS = range(700, 710)
@@ -26,6 +28,26 @@ def angles():
             error = between(unit_vectors(image, **options), way)
             errors.append(error[clean > 0.5])
         print(f"  spacing {spacing}:", np.percentile(np.concatenate(errors), [50, 99]).round(2))
+
+
+def windows():
+    print("Crossing rods of contrast 0.5 to 1: the default sigma, and the mean error on the rods")
+    for shape, cover, widths in ((256, 256), 0.25, (3, 6, 12)), ((64, 64, 64), 0.1, (4, 8)):
+        for width, noise in itertools.product(widths, (0.05, 0.4)):
+            rows = []
+            for seed in SEEDS[:3]:
+                clean, ways = crossing_fibres(shape, width, cover, seed)
+                image = clean + noise * np.random.default_rng(seed).standard_normal(shape)
+                errors = [
+                    np.nanmean(between(unit_vectors(image, sigma=sigma), ways))
+                    for sigma in (None, 1.5, 2, 3, 4, 6, 8)
+                ]
+                rows.append([fibre_window(image, [1] * len(shape))[0], *errors])
+            sigma, default, *fixed = np.mean(rows, axis=0).round(1)
+            print(
+                f"  {len(shape)}D, width {width}, noise {noise}: sigma {sigma}, error {default}; "
+                f"at sigma 8 {fixed[-1]}; at the best fixed sigma {min(fixed)}"
+            )
 
 
 def against_peer():
@@ -65,5 +87,6 @@ def curvatures():
 
 if __name__ == "__main__":
     angles()
+    windows()
     against_peer()
     curvatures()

@@ -25,6 +25,7 @@ from .core.homogeneity import mh_smooth as mh_smooth
 from .core.horizons import track_horizon as track_horizon
 from .core.impulse_responses import smoothing_weights as smoothing_weights
 from .core.interpolation import interpolate as interpolate
+from .core.label_orientation import orientation_table as orientation_table
 from .core.leakage import leakage as leakage
 from .core.median import median as median
 from .core.missing_traces import fill_traces as fill_traces

@@ -88,6 +88,9 @@ contributions:
   - id: napari-sos.orientation
     title: Orientation
     python_name: napari_sos.plugin._widgets.generated:orientation
+  - id: napari-sos.orientation_table
+    title: Orientation table
+    python_name: napari_sos.plugin._widgets.generated:orientation_table
   - id: napari-sos.orientation_texture
     title: Orientation texture
     python_name: napari_sos.plugin._widgets.generated:orientation_texture
@@ -160,6 +163,9 @@ contributions:
   - id: napari-sos.sample_wells
     title: Section with wells (2D)
     python_name: napari_sos.plugin._samples:wells
+  - id: napari-sos.sample_cells
+    title: Cells, two channels (2D)
+    python_name: napari_sos.plugin._samples:cells
   - id: napari-sos.read
     title: Read seismic
     python_name: napari_sos.plugin._reader:get_reader
@@ -274,6 +280,8 @@ contributions:
     display_name: Notch filter
   - command: napari-sos.orientation
     display_name: Orientation
+  - command: napari-sos.orientation_table
+    display_name: Orientation table
   - command: napari-sos.orientation_texture
     display_name: Orientation texture
   - command: napari-sos.pairwise_correlations
@@ -333,6 +341,9 @@ contributions:
   - command: napari-sos.sample_wells
     key: wells
     display_name: Section with wells (2D)
+  - command: napari-sos.sample_cells
+    key: cells
+    display_name: Cells, two channels (2D)
   menus:
     napari/layers/visualize:
     - command: napari-sos.find_a_tool
@@ -366,6 +377,7 @@ contributions:
     - command: napari-sos.leakage
     - command: napari-sos.along_horizon
     - command: napari-sos.orientation
+    - command: napari-sos.orientation_table
     - command: napari-sos.orientation_texture
     - command: napari-sos.pairwise_correlations
     - command: napari-sos.power_ratio

@@ -97,13 +97,13 @@ def test_defaults(inputs, name, ndim):
         if "known" in call.arguments:
             write_wells(call.arguments["known"], sos.read(source, **overrides))
         suffix = source.name[3:] if source.name[3:] in WRITTEN else "sgy"
-        target = f"out.{'csv' if look in (Look.PLOT, Look.HORIZON) else suffix}"
+        target = f"out.{'csv' if look in (Look.PLOT, Look.TABLE, Look.HORIZON) else suffix}"
         target = "out.npy" if look is Look.MAP else target
         words = _cli_syntax.command_line(
             operation, as_files(call), source, target, overrides=overrides
         )
         assert main([*words[1:], "-q"]) == 0, source
-        if look is Look.PLOT:
+        if look in (Look.PLOT, Look.TABLE):
             tables.add(Path(target).read_text())
         elif look is Look.MAP:
             assert_allclose(np.load(target), expected.values, atol=1e-5)
@@ -113,7 +113,7 @@ def test_defaults(inputs, name, ndim):
             )
         else:
             assert_allclose(sos.read(target).data, expected, atol=1e-5, err_msg=source.name)
-    assert len(tables) == (look is Look.PLOT)
+    assert len(tables) == (look in (Look.PLOT, Look.TABLE))
 
 
 @pytest.mark.parametrize("shape", [(4, 30), (6, 4, 30), (5, 6, 4, 30)])

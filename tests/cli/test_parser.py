@@ -8,7 +8,17 @@ import pytest
 
 import napari_sos as sos
 from napari_sos._operations import catalogue
-from napari_sos._operations._model import Choice, Dip, Flag, Horizon, Image, Number, Points, Wells
+from napari_sos._operations._model import (
+    Choice,
+    Dip,
+    Flag,
+    Horizon,
+    Image,
+    Number,
+    Points,
+    Regions,
+    Wells,
+)
 from napari_sos.blocks import command_line
 from napari_sos.cli import main
 from napari_sos.cli._operation import ARGUMENT, VIEW
@@ -25,6 +35,7 @@ def values(parameter):
     return {
         Flag: [True, False],
         Image: [AWKWARD],
+        Regions: [AWKWARD],
         Horizon: [AWKWARD],
         Wells: [["a.csv", AWKWARD]],
         Points: [[(3, 4)], [(1, 2, 3.5), (4, 5, 6)]],
@@ -43,7 +54,7 @@ def test_a_written_command_is_read_back_as_its_call(name):
             words = command_line(operation, arguments, AWKWARD, "out.npy")
             options = vars(parse(shlex.split(shlex.join(words))[1:]))
             given = {k.removeprefix(ARGUMENT): v for k, v in options.items() if ARGUMENT in k}
-            assert defaults | given == arguments
+            assert defaults | given == arguments | dict.fromkeys(operation.view_settings)
             assert options["input"] == AWKWARD
 
 

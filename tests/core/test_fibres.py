@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from skimage.color import hsv2rgb
+from skimage.color import hsv2rgb, rgb2hsv
 
 import napari_sos as sos
 from napari_sos import blocks
 from napari_sos._operations import catalogue
-from napari_sos._synthetic.shapes import fibres
+from napari_sos._synthetic.shapes import crossing_fibres, fibres
 from napari_sos._synthetic.strata import plane_wave
 from tests.scores import between, unit_vectors
 
@@ -66,7 +66,7 @@ def test_colours_are_hue_saturation_and_brightness_and_the_background_is_bare(rn
     low, high = np.percentile(image, [0, 99.5])
     hsv = [(made["attribute"] + 90) / 180, coherency, np.clip((image - low) / (high - low), 0, 1)]
     assert_allclose(made["colours"], 255 * hsv2rgb(np.stack(hsv, -1)), atol=0.6)
-    assert 50 < made["vectors"][0][:, 0, 1].max() < 70
+    assert 50 < made["vectors"][2].segments[:, 0, 1].max() < 70
 
 
 def test_true_dip_slope_and_azimuth():
@@ -97,3 +97,49 @@ def test_true_dip_slope_and_azimuth():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         sos.orientation(np.ones((9, 9)), **options)
+
+
+@pytest.mark.parametrize("spacing", [(1, 1), (2, 1)])
+def test_an_ellipse_has_the_axes_of_the_tensor(spacing):
+    """Two waves at a right angle, of which one has half the amplitude, give axes of 2 to 1."""
+    down, right = np.indices((120 // spacing[0], 120)) * np.reshape(spacing, (2, 1, 1))
+    image = np.cos(0.3 * (down + right)) + np.cos(0.3 * (down - right)) / 2
+    options = {"sigma": np.divide(10, spacing), "spacing": spacing, "vector_spacing": 40}
+    lines = views(image, attribute="angle", **options)["ellipses"][2]
+    outline = lines.segments[:, 0].reshape(9, -1, 2)[4] * spacing
+    _, lengths, axes = np.linalg.svd(outline - outline.mean(0))
+    assert lengths[0] / lengths[1] == pytest.approx(2, rel=0.02)
+    assert between(axes[0], np.array([-1, 1])) < 1
+    assert_allclose(outline.mean(0), 60, atol=0.01)
+    assert_allclose(lines.features["coherency"], (4 - 1) / (4 + 1), atol=0.03)
+
+
+def test_vectors_have_the_hue_and_the_measures_of_their_place():
+    image = crossing_fibres((90, 90), 5)[0]
+    made = views(image, attribute="angle", sigma=5, vector_spacing=4)
+    lines, t = made["vectors"][2], sos.structure_tensors(image, 5, mute=False)
+    at = tuple(np.rint(lines.segments[:, 0] + lines.segments[:, 1] / 2).astype(int).T)
+    assert set(at[0] % 4) == set(at[1] % 4) == {2}
+    assert_allclose(lines.features["angle"], made["attribute"][at], atol=0.01)
+    assert_allclose(lines.features["energy"], t.eigenvalues.sum(-1)[at], rtol=1e-4)
+    assert_allclose(rgb2hsv(lines.colours)[:, 0], (made["attribute"][at] + 90) / 180, atol=1e-3)
+    with pytest.raises(ValueError, match="vector_spacing must be at least 1"):
+        views(image, vector_spacing=0)
+
+
+def test_in_3d_red_green_and_blue_are_x_y_and_z():
+    way, spacing = np.array([1, -2, 4]), (2, 1, 1)
+    image = fibres((16, 32, 32), way, spacing=spacing)
+    made = views(image, attribute="plunge", spacing=spacing)
+    assert_allclose(made["directions"].reshape(-1, 3)[image.argmax()], [255, 128, 64], atol=8)
+    whole = made["vectors"][-1]
+    assert_allclose(np.median(whole.colours, axis=0), [1, 0.5, 0.25], atol=0.02)
+    assert np.median(between(whole.segments[:, 1] * spacing, way)) < 1
+    for axis, lines in made["ellipses"].items():
+        assert not lines.segments[:, 1, axis].any()
+
+
+@pytest.mark.parametrize("shape", [(20, 20), (8, 9, 10)])
+def test_a_blank_image_has_no_vectors(shape):
+    made = views(np.ones(shape), attribute="angle")
+    assert not any(len(e.segments) for name in ("vectors", "ellipses") for e in made[name].values())

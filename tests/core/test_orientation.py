@@ -3,7 +3,7 @@ import pytest
 
 import napari_sos as sos
 from napari_sos._synthetic.strata import plane_wave
-from napari_sos.core.orientation import feature_vectors
+from tests.core.test_fibres import views
 
 
 def test_attributes_are_those_of_the_tensors(rng):
@@ -18,7 +18,7 @@ def test_attributes_are_those_of_the_tensors(rng):
 @pytest.mark.parametrize("normal", [(1, 2), (1, -1, 3)])
 def test_vectors_lie_along_the_layers_on_every_slice(normal):
     image = plane_wave((9, 40, 50)[-len(normal) :], normal, 0.1)
-    sets = feature_vectors(image, 8, 1, True)
+    sets = [each.segments for each in views(image)["vectors"].values()]
     assert len(sets) == (3 if image.ndim == 3 else 1)
     assert np.linalg.norm(sets[0][:, 1], axis=1).min() > 4
     for axis, vectors in enumerate(sets):
@@ -30,6 +30,6 @@ def test_vectors_lie_along_the_layers_on_every_slice(normal):
 def test_vectors_are_short_in_noise_and_absent_in_gaps(rng):
     image = rng.standard_normal((80, 90))
     image[40:] = np.nan
-    starts, extents = feature_vectors(image, 8, 1, True)[0].swapaxes(0, 1)
+    starts, extents = views(image)["vectors"][2].segments.swapaxes(0, 1)
     assert np.median(np.linalg.norm(extents, axis=1)) < 2
     assert (starts + extents / 2)[:, 0].max() < 40

@@ -38,6 +38,8 @@ def test_each_word_choice_and_end_of_a_slider_gives_a_result(name):
 def test_a_huge_size_is_cut_to_the_image_or_refused_by_name(name):
     operation = catalogue()[name]
     for each in operation.parameters:
+        if each.name in operation.view_settings:  # the function never sees it
+            continue
         if isinstance(each, Number) and each.unit in ("samples", "traces"):
             arguments = {each.name: 10**12 + 1} | needs(operation, each)
             call = partial(call_on_scene, operation, SMALL[3], arguments)

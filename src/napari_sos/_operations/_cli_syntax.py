@@ -100,7 +100,7 @@ def command_line(
     defaults = operation.defaults
     for parameter in operation.parameters:
         name = parameter.name
-        if name in arguments:
+        if name in arguments and name not in operation.view_settings:
             its = _words(parameter, arguments[name])
             words += [] if name in defaults and its == _words(parameter, defaults[name]) else its
         for key, value in well_keywords(arguments).items() if isinstance(parameter, Wells) else ():

@@ -17,6 +17,10 @@ MUTE = Flag(
     "mute",
     "Zeros are mutes",
     "Runs of zeros at the ends of traces are no data, and stay zero. Turn off if zeros are data.",
+    plain=(
+        "Zeros at the edges are no data",
+        "Runs of zeros that reach either end of a row are left out, as padding is.",
+    ),
 )
 REMOVED = View(
     "removed", "Removed part", Look.AMPLITUDE, lambda run: run.image - run.result, shown=False

@@ -37,6 +37,8 @@ class Parameter:
     """Always in view. A widget has two or three of these, and folds the rest away."""
     acts: Callable[[Arguments], bool] = field(default=lambda arguments: True, kw_only=True)
     """Whether it changes the result, given the other arguments. A widget shows it only then."""
+    plain: tuple[str, str] | None = field(default=None, kw_only=True)
+    """Its label and help for an image that is not seismic, where those speak of traces."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +59,28 @@ class Number(Parameter):
 @dataclass(frozen=True, kw_only=True)
 class TensorWindow(Number):
     """The sigma of structure tensors, which take the more memory the smaller it is."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuredWindow(TensorWindow):
+    """A window that, left at None, is measured on a few parts of the whole image.
+
+    Whoever runs the function on blocks measures it first, since the halo depends on it.
+    """
+
+    measure: Callable[[Any, Arguments], Any]
+    applies: Callable[[Arguments], bool] = lambda arguments: True
+
+    def is_measured(self, arguments: Arguments) -> bool:
+        return arguments[self.name] is None and self.applies(arguments)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ViewSetting(Number):
+    """A number that only the layers in the viewer use. It is None unless it is given.
+
+    It is among the arguments of a `Run`, but the function and the subcommand do not take it.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +105,11 @@ class Image(Parameter):
     """An axis of the first image that this one has not, as a stack lacks the offset axis, -2."""
     words: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """What else it may be, by the word that users pick. The first is the default."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regions(Image):
+    """Labels or a mask. A widget offers only Labels layers, whose features take any table."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +162,7 @@ class Look(Enum):
     LABELS = auto()
     """An integer or boolean image."""
     VECTORS = auto()
-    """(count, 2, ndim) starts and extents in samples: one set, or one for each sliced axis."""
+    """`Lines`, by the axis in whose slices they lie. Those at -1 are for the 3D view."""
     SURFACE = auto()
     """Vertices in samples, and triangles."""
     HORIZON = auto()
@@ -144,6 +173,8 @@ class Look(Enum):
     """A `Faults`."""
     PLOT = auto()
     """A `Plot`, shown in the widget."""
+    TABLE = auto()
+    """A `Table` with a row for each label, shown in the widget."""
 
 
 IMAGE_LOOKS = frozenset(Look) - {
@@ -154,7 +185,22 @@ IMAGE_LOOKS = frozenset(Look) - {
     Look.MAP,
     Look.FAULTS,
     Look.PLOT,
+    Look.TABLE,
 }
+
+Table = Mapping[str, Any]
+"""Columns of numbers, by name."""
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Line segments, each with a colour and with measures."""
+
+    segments: Any
+    """(count, 2, ndim) starts and extents in samples."""
+    colours: Any
+    """(count, 3) red, green and blue, from 0 to 1."""
+    features: Table
 
 
 @dataclass(frozen=True)
@@ -208,6 +254,7 @@ class View:
     """Peak memory while it is made, in float32 copies of the image."""
     limits: Callable[[Arguments], tuple[int, int]] = lambda arguments: (-180, 180)
     """Of its angles, if its look is cyclic."""
+    help: str = "Show this after a run."
 
     def look_for(self, run: Run) -> Look:
         return self.look(run) if callable(self.look) else self.look
@@ -276,10 +323,18 @@ class Operation:
         """The function's defaults. An argument that must be given is absent."""
         parameters = dict(inspect.signature(self.function).parameters)
         del parameters[self.source or next(iter(parameters))]
-        return {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+        own = {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+        return own | dict.fromkeys(self.view_settings)
+
+    @property
+    def view_settings(self) -> list[str]:
+        """The names of the arguments that the function does not take."""
+        return [each.name for each in self.parameters if isinstance(each, ViewSetting)]
 
     def call(self, image: Any, /, **arguments: Any) -> Any:
         """Run the function on an image."""
+        for name in self.view_settings:
+            arguments.pop(name, None)
         if self.source is None:
             return self.function(image, **arguments)
         return self.function(**{self.source: image}, **arguments)

@@ -18,6 +18,7 @@ SUFFIXES = {
     Look.MAP: (".csv", ".tsv", ".txt", ".dat", ".xyz", ".npy"),
     Look.FAULTS: (".txt", ".dat", ".csv", ".ts", ".obj"),
     Look.PLOT: (".csv",),
+    Look.TABLE: (".csv",),
     Look.COLOURS: (".tif", ".tiff"),
     Look.SURFACE: (".obj",),
 }

@@ -2,89 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..core import curvature
-from ..core._shared.field import prepare
 from ..core._tensors import angles
-from ..core._tensors.fibre_views import angle_histograms, colour_survey
 from ..core._windowed_semblance import WINDOWS
-from ..core.orientation import (
-    ATTRIBUTES,
-    OF_FIBRES,
-    ON_MAP,
-    feature_vectors,
-    orientation,
-    world_tensors,
-)
+from ..core.label_orientation import orientation_table
+from ..core.orientation import ATTRIBUTES, ON_MAP, orientation, usual_window
 from ..core.semblance import KINDS, default_half_widths, semblance
-from ..core.tensors import StructureTensors
+from . import _orientation_views as views
 from ._common import GUIDE, MUTE, SIGMA, combined_reach, orientation_reach, prepare_guide
-from ._model import Arguments, Choice, Image, Look, Number, Operation, Plot, Run, View
+from ._model import (
+    Arguments,
+    Choice,
+    Look,
+    MeasuredWindow,
+    Number,
+    Operation,
+    Regions,
+    View,
+    ViewSetting,
+)
 
-_LOOKS = {
-    **dict.fromkeys(("dip", "slope", "plunge"), Look.VALUE),
-    **dict.fromkeys(("slope_0", "slope_1"), Look.SIGNED),
-    **dict.fromkeys(ON_MAP, Look.CYCLIC),
-    "angle": Look.HUE,
-}
-
-
-def _attribute_look(run: Run) -> Look:
-    attribute = run.arguments["attribute"]
-    if attribute == "dip" and run.result.ndim == 2:
-        return Look.SIGNED
-    return _LOOKS.get(attribute, Look.FRACTION)
-
-
-def _vectors(run: Run) -> object:
-    options = {name: run.arguments[name] for name in ("sigma", "gradient_sigma", "mute")}
-    within = None if run.arguments["labels"] is None else ~np.isnan(run.result)
-    fibres = run.arguments["attribute"] in OF_FIBRES
-    return feature_vectors(run.image, fibres=fibres, within=within, **options)
-
-
-def _angle_limits(arguments: Arguments) -> tuple[int, int]:
-    if arguments["attribute"] in ON_MAP:
-        return (-180, 180) if arguments["bearings"] is None else (0, 360)
-    if arguments["attribute"] == "plunge":
-        return 0, 90
-    return angles.CONVENTIONS[arguments["convention"]]
-
-
-def _measured(run: Run, measure: Callable[[StructureTensors], np.ndarray]) -> np.ndarray:
-    """Something more of the tensors that gave the result."""
-    field = prepare(run.image, mute=run.arguments["mute"], squeeze=False, centre=True)
-    options = (run.arguments[name] for name in ("sigma", "gradient_sigma", "spacing"))
-    return field.attribute(measure(world_tensors(field, *options)))
-
-
-def _colours(run: Run) -> np.ndarray | None:
-    if run.arguments["attribute"] != "angle":
-        return None
-    hue = (run.result - _angle_limits(run.arguments)[0]) / 180
-    return colour_survey(hue, _measured(run, angles.coherency), run.image)
-
-
-def _histogram(run: Run) -> Plot | None:
-    attribute, labels = run.arguments["attribute"], run.arguments["labels"]
-    if attribute not in ("angle", "trend", "plunge"):
-        return None
-    labels = None if labels is None else np.asarray(labels)
-    weights, limits = _measured(run, angles.contrast), _angle_limits(run.arguments)
-    middles, shares = angle_histograms(run.result, weights, limits, labels)
-    curves = {"Share" if labels is None else f"Label {n}": each for n, each in shares.items()}
-    if not curves:
-        raise ValueError("labels has no sample that is not 0, so there is no histogram")
-    name, wheel = f"{attribute.capitalize()} (degrees)", None
-    if attribute == "angle":
-        convention = run.arguments["convention"]
-        name = f"Angle (degrees, {convention})"
-        wheel = angles.in_convention(np.arange(360), convention)
-    return Plot(name, "Share (%)", middles, curves, wheel=wheel)
+_WINDOW = MeasuredWindow(
+    SIGMA.name,
+    SIGMA.label,
+    "Larger is steadier in noise; smaller follows tighter bends and single fibres. Auto follows "
+    "the width of the fibres, and is 8 for layers.",
+    minimum=SIGMA.minimum,
+    maximum=SIGMA.maximum,
+    step=SIGMA.step,
+    unit=SIGMA.unit,
+    several=True,
+    words={"auto": None},
+    measure=lambda image, arguments: usual_window(
+        image, arguments.get("attribute", "angle"), arguments["spacing"]
+    ),
+)
+_GRADIENT_SIGMA = Number(
+    "gradient_sigma",
+    "Gradient width",
+    "Larger ignores finer detail and noise.",
+    minimum=0.5,
+    maximum=8,
+    step=0.25,
+    unit="samples",
+    several=True,
+)
+_TRUE_ANGLES = "The size of a pixel or voxel along each axis, for true angles."
+_SPACING = Number(
+    "spacing",
+    "Spacing",
+    "The step along each axis, for true angles, and slopes in such a unit as ms/m.",
+    plain=("Spacing", _TRUE_ANGLES),
+    minimum=0.001,
+    step=0.001,
+    several=True,
+    words={"samples": None, "file": "file"},
+)
+_CONVENTION = Choice(
+    "convention",
+    "Angles run",
+    "From the horizontal, from -90 to 90; or as a compass, from 0 at the top to 180.",
+    choices=tuple(angles.CONVENTIONS),
+)
 
 
 def _curvature_reach(arguments: Arguments, ndim: int) -> int:
@@ -107,7 +90,7 @@ OPERATIONS = (
     Operation(
         name="orientation",
         title="Orientation",
-        help="Dip, azimuth and shape of the layers or fibres, from structure tensors.",
+        help="The direction and shape of layers or fibres, from structure tensors.",
         function=orientation,
         parameters=(
             Choice(
@@ -118,26 +101,20 @@ OPERATIONS = (
                 choices=ATTRIBUTES,
                 main=True,
             ),
-            replace(SIGMA, main=True),
-            Number(
-                "gradient_sigma",
-                "Gradient width",
-                "Larger ignores finer detail and noise.",
-                minimum=0.5,
-                maximum=8,
-                step=0.25,
+            replace(_WINDOW, applies=views.of_fibres, main=True),
+            ViewSetting(
+                "vector_spacing",
+                "Vector spacing",
+                "The distance from one vector or ellipse to the next. Smaller is denser.",
+                minimum=2,
+                maximum=64,
                 unit="samples",
-                several=True,
+                integer=True,
+                words={"auto": None},
+                main=True,
             ),
-            Number(
-                "spacing",
-                "Spacing",
-                "The step along each axis, for true angles, and slopes in such a unit as ms/m.",
-                minimum=0.001,
-                step=0.001,
-                several=True,
-                words={"samples": None, "file": "file"},
-            ),
+            _GRADIENT_SIGMA,
+            _SPACING,
             Number(
                 "bearings",
                 "Bearings",
@@ -149,24 +126,62 @@ OPERATIONS = (
                 words={"none": None, "file": "file"},
                 acts=lambda arguments: arguments["attribute"] in ON_MAP,
             ),
-            Choice(
-                "convention",
-                "Angles run",
-                "From the horizontal, from -90 to 90; or as a compass, from 0 at the top to 180.",
-                choices=tuple(angles.CONVENTIONS),
-                acts=lambda arguments: arguments["attribute"] == "angle",
-            ),
-            Image("labels", "Labels", "Measure only in this mask. Each label gets a histogram."),
+            replace(_CONVENTION, acts=lambda arguments: arguments["attribute"] == "angle"),
+            Regions("labels", "Labels", "Measure only in this mask. Each label gets a histogram."),
             MUTE,
         ),
         views=(
-            View("attribute", "Attribute", _attribute_look, limits=_angle_limits),
-            View("colours", "Fibres in colour", Look.COLOURS, _colours, memory=12),
-            View("histogram", "Histogram of fibres", Look.PLOT, _histogram, memory=12),
-            View("vectors", "Vectors", Look.VECTORS, _vectors, memory=18),
+            View("attribute", "Attribute", views.attribute_look, limits=views.angle_limits),
+            View("colours", "Fibres in colour", Look.COLOURS, views.colours, memory=12),
+            View(
+                "directions",
+                "3D direction in colour",
+                Look.COLOURS,
+                views.directions,
+                shown=False,
+                memory=16,
+                help="Red is along the last axis (x), green along y, and blue along the first (z).",
+            ),
+            View("histogram", "Histogram of fibres", Look.PLOT, views.histogram, memory=12),
+            View("vectors", "Vectors", Look.VECTORS, views.vectors, memory=18),
+            View(
+                "ellipses",
+                "Ellipses",
+                Look.VECTORS,
+                views.ellipses,
+                shown=False,
+                memory=40,
+                help="Long along the features in the slice, and round where there are none.",
+            ),
         ),
         halo=lambda arguments, ndim: orientation_reach(arguments, exact=True),
         on_intensities={"attribute": "angle"},
+        menu="measure",
+    ),
+    Operation(
+        name="orientation-table",
+        title="Orientation table",
+        help="Which way the fibres of each label run, and how well they are aligned.",
+        function=orientation_table,
+        parameters=(
+            Regions(
+                "labels",
+                "Labels",
+                "Each label gets a row. With none, the whole image gets one.",
+                main=True,
+            ),
+            replace(_CONVENTION, main=True),
+            replace(
+                _WINDOW,
+                help="That of the local directions whose spread is measured. Auto follows the "
+                "width of the fibres.",
+            ),
+            _GRADIENT_SIGMA,
+            replace(_SPACING, help=_TRUE_ANGLES),
+        ),
+        views=(View("table", "Table", Look.TABLE),),
+        halo="A label may reach across the whole image.",
+        memory=16,
         menu="measure",
     ),
     Operation(

@@ -20,6 +20,7 @@ from .._operations._model import (
     Arguments,
     Halo,
     Image,
+    MeasuredWindow,
     Operation,
     Run,
     TensorWindow,
@@ -98,7 +99,7 @@ class Call:
     """An operation, an image with time last, and arguments.
 
     An image is anything with a shape, a dtype and slicing. Making a call reads no samples, except
-    the few sections on which an operation measures its resolution.
+    the few sections on which an operation measures its resolution or its window.
     """
 
     def __init__(self, operation: Operation, image: Any, arguments: Arguments) -> None:
@@ -112,6 +113,9 @@ class Call:
         self._images = {IMAGE: None} | {
             each.name: each.lacks_axis for each in operation.parameters if isinstance(each, Image)
         }
+        for each in operation.parameters:
+            if isinstance(each, MeasuredWindow) and each.is_measured(self.arguments):
+                self.arguments[each.name] = each.measure(self.image, self.arguments)
         if operation.resolution and (found := operation.resolution(self.image, self.arguments)):
             self.arguments[RESOLUTION] = found
         self.inputs = {IMAGE: self.image} | {

@@ -11,6 +11,7 @@ import numpy as np
 from .._operations._model import Look, Run, View
 from .._operations._plot_table import write_plot
 from .._operations._suffixes import SUFFIXES
+from .._operations._table import write_table
 from ..core._shared.progress import Progress
 from ..io._atomic import replacing
 from ..io.volume import Volume, without_axis
@@ -61,6 +62,9 @@ class Output:
         elif look is Look.PLOT:
             with replacing(self.path) as draft:
                 write_plot(draft, made)
+        elif look is Look.TABLE:
+            with replacing(self.path) as draft:
+                write_table(draft, made)
         elif look is Look.COLOURS:
             _write_colours(self.path, made)
         elif look is Look.SURFACE:

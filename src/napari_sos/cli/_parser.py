@@ -81,7 +81,8 @@ def build_parser() -> argparse.ArgumentParser:
         command.set_defaults(run=partial(run_operation, operation), parser=command)
         _add_files(command, operation)
         for parameter in operation.parameters:
-            _add_parameter(command, parameter, operation.defaults)
+            if parameter.name not in operation.view_settings:
+                _add_parameter(command, parameter, operation.defaults)
         _add_running(command, operation)
         _add_overrides(command, {parameter.name for parameter in operation.parameters})
     return parser

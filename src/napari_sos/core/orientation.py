@@ -1,4 +1,4 @@
-"""Attributes of the structure tensors, as images and as a sparse set of vectors."""
+"""Attributes of the structure tensors, as images."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._kernels.types import Floats, Mask
+from ._kernels.types import Floats
 from ._shared import checks
 from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress
 from ._tensors import angles
-from .tensors import Sigma, StructureTensors, estimate_field
+from ._tensors.fibre_window import fibre_window
+from .tensors import SIGMA, Sigma, StructureTensors, estimate_field
 
 OF_FIBRES = ("angle", "coherency", "trend", "plunge")
 ATTRIBUTES = (
@@ -25,15 +26,11 @@ ON_MAP = ("azimuth", "trend")
 _ONLY_3D = ("planarity", "slope_1", "trend", "plunge")
 _MOST_SKEW = 5
 """Degrees by which the lateral axes may be off a right angle."""
-_FAINTEST = 0.1
-"""Of the contrast of the clearest fibres: below this is background, which gets no vectors."""
-_MOST_VECTORS = 1000
-"""On one slice."""
 
 
 def orientation(
     image: ArrayLike,
-    sigma: Sigma = 8.0,
+    sigma: Sigma | None = None,
     *,
     attribute: str = "dip",
     gradient_sigma: Sigma = 1.0,
@@ -50,8 +47,10 @@ def orientation(
     ----------
     image : array_like
         2D or 3D, with time last.
-    sigma : float or sequence of float
-        The window in which orientation is estimated: see `structure_tensors`.
+    sigma : float or sequence of float, optional
+        The window in which orientation is estimated: see `structure_tensors`. By default it is 8
+        for the attributes of layers. For those of fibres it is measured: half their width, or more
+        in heavy noise, and round for the given `spacing`.
     attribute : str
         Of layers: ``"dip"``, ``"azimuth"``, ``"linearity"``, ``"planarity"`` or ``"isotropy"``, as
         in `StructureTensors`; ``"slope_0"`` or ``"slope_1"``, along those axes; or ``"slope"``, the
@@ -104,15 +103,35 @@ def orientation(
     if labels is not None:
         labels = real_array(labels, "labels")
         checks.same_shape("labels", labels.shape, field.shape)
-    values = _attribute(
-        world_tensors(field, sigma, gradient_sigma, spacing, progress), attribute, convention
-    )
-    if north and attribute in ON_MAP:
-        values = angles.from_north(values, north)
+    sigma = usual_window(real_array(image), attribute, spacing) if sigma is None else sigma
+    tensors = world_tensors(field, sigma, gradient_sigma, spacing, progress)
+    if attribute in ("angle", "coherency") and is_one_slice(field.shape):
+        tensors = tensors._keeping((1, 2))
+    values = measure(tensors, attribute, convention, bearings)
+    del tensors
     values = field.attribute(np.ascontiguousarray(values))
     if labels is not None:
         values[np.nan_to_num(labels) == 0] = np.nan
     return values
+
+
+def is_one_slice(shape: tuple[int, ...]) -> bool:
+    """Return whether it is a stack of one image, whose fibres would seem to run across it."""
+    return len(shape) == 3 and shape[0] == 1
+
+
+def usual_window(image: Any, attribute: str, spacing: Any) -> Sigma:
+    """Return the sigma that is taken where none is given. The image may be lazy."""
+    if attribute not in OF_FIBRES:
+        return SIGMA
+    checks.axes("image", image.shape, len(image.shape), (2, 3))
+    return fibre_window(image, axis_steps(spacing, len(image.shape)))
+
+
+def axis_steps(spacing: Any, ndim: int) -> tuple[float, ...]:
+    """Return the checked step along each axis, which is 1 if there is no `spacing`."""
+    steps = 1 if spacing is None else _numbers("spacing", spacing)
+    return checks.per_axis("spacing", steps, ndim, above=True)
 
 
 def world_tensors(
@@ -125,8 +144,14 @@ def world_tensors(
     """The tensors of a field whose samples are `spacing` apart, or else 1."""
     if spacing is None:
         return estimate_field(field, sigma, gradient_sigma, progress)
-    steps = checks.per_axis("spacing", _numbers("spacing", spacing), len(field.shape), above=True)
+    steps = axis_steps(spacing, len(field.shape))
     return angles.in_world(estimate_field(field, sigma, gradient_sigma, progress), steps)
+
+
+def measure(tensors: StructureTensors, attribute: str, convention: str, bearings: Any) -> Floats:
+    """Return an attribute of the tensors, from north if it is on the map and has `bearings`."""
+    values, north = _attribute(tensors, attribute, convention), _check_bearings(bearings)
+    return angles.from_north(values, north) if north and attribute in ON_MAP else values
 
 
 def _attribute(tensors: StructureTensors, attribute: str, convention: str) -> Floats:
@@ -159,51 +184,3 @@ def _check_bearings(bearings: Any) -> list[float] | None:
     if len(values) != 2 or abs((values[1] - values[0]) % 180 - 90) > _MOST_SKEW:
         raise ValueError(f"bearings must be of two axes at a right angle, not {values}")
     return values
-
-
-def feature_vectors(
-    image: ArrayLike,
-    sigma: Sigma,
-    gradient_sigma: Sigma,
-    mute: bool,
-    *,
-    fibres: bool = False,
-    within: Mask | None = None,
-) -> list[Floats]:
-    """Segments along the features, scaled by how clear these are, as in Hale's figure 2.
-
-    A set is (count, 2, ndim) starts and extents, and a section has one. A cube has one for each
-    axis, with segments in every slice of that axis: the line in which the layers cut the slice,
-    or the shadow of a fibre. With `fibres` all are shadows, and the background has none.
-    """
-    field = prepare(image, mute=mute, squeeze=False, centre=True)
-    tensors = estimate_field(field, sigma, gradient_sigma)
-    drawn = field.live_mask if within is None else field.live_mask & within
-    if fibres:
-        contrast = angles.contrast(tensors)
-        drawn = drawn & (contrast > _FAINTEST * np.percentile(contrast, 99))
-    sliced = range(3) if tensors.ndim == 3 else [-1]
-    return [_segments(tensors, drawn, axis, fibres) for axis in sliced]
-
-
-def _segments(tensors: StructureTensors, drawn: Mask, sliced: int, fibres: bool) -> Floats:
-    shape = tensors.shape
-    area = np.prod([size for axis, size in enumerate(shape) if axis != sliced])
-    spacing = max(6, int(np.sqrt(area / _MOST_VECTORS)) + 1)
-    grid = tuple(
-        slice(None) if axis == sliced else slice(min(spacing, size) // 2, None, spacing)
-        for axis, size in enumerate(shape)
-    )
-    indices = np.broadcast_arrays(*np.indices(shape, sparse=True))
-    centres = np.stack([index[grid] for index in indices], axis=-1)
-    linearity = tensors.linearity[grid][..., None]
-    if tensors.ndim == 2:
-        extents = tensors.v[grid] * linearity
-    else:
-        normal, planarity = np.eye(3)[sliced], tensors.planarity[grid][..., None]
-        cut, fibre = np.cross(tensors.u[grid], normal), tensors.w[grid] * (1 - normal)
-        layered = (planarity >= linearity) & (not fibres)
-        extents = np.where(layered, cut, fibre) * (planarity + linearity)
-    extents = 0.9 * spacing * extents
-    vectors = np.stack([centres - extents / 2, extents], axis=-2).astype(np.float32)
-    return vectors[drawn[grid]]

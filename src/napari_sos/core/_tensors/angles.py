@@ -24,7 +24,7 @@ def in_world(tensors: StructureTensors, spacing: Sequence[float]) -> StructureTe
     nodes = rows.allocate((*field.nodes.shape[:-1], field.length))
     weights = np.array([[scale[a] * scale[b]] for a, b in PAIRS], np.float32)
     np.multiply(field.nodes, weights, out=nodes)
-    return StructureTensors(replace(field, nodes=nodes), tensors.ndim)
+    return StructureTensors(replace(field, nodes=nodes), tensors.ndim, tensors._exponent)
 
 
 def in_convention(counterclockwise: np.ndarray, convention: str) -> np.ndarray:
@@ -34,9 +34,14 @@ def in_convention(counterclockwise: np.ndarray, convention: str) -> np.ndarray:
     return (turned.get(convention, counterclockwise) - low) % 180 + low
 
 
+def fibre_direction(tensors: StructureTensors) -> Floats:
+    """Return the unit vectors along which the image changes least."""
+    return tensors.v if tensors.ndim == 2 else tensors.w
+
+
 def fibre_angle(tensors: StructureTensors, convention: str) -> Floats:
     """As it is seen with the last axis to the right, and the one before it downwards."""
-    along = tensors.v if tensors.ndim == 2 else tensors.w
+    along = fibre_direction(tensors)
     return in_convention(np.degrees(np.arctan2(-along[..., -2], along[..., -1])), convention)
 
 
