@@ -1,5 +1,6 @@
 """Small inputs for the plugin's tests, and ways to look at its results."""
 
+import re
 import shlex
 
 import numpy as np
@@ -48,3 +49,12 @@ def shell(commands):
         assert program == "napari-sos"
         assert cli.main(arguments) == 0
     return arguments[2]
+
+
+def seismic_words(widget):
+    """Those of a widget's labels and tooltips that mean nothing to a microscopist."""
+    from qtpy.QtWidgets import QWidget
+
+    parts = widget.native.findChildren(QWidget)
+    words = " ".join(f"{each.toolTip()} {each.property('text')}" for each in parts)
+    return set(re.findall(r"\b(?:trace|mute)s?\b", words.lower()))

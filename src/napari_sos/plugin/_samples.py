@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._synthetic import dips, salt, surveys
+from .._synthetic import dips, salt, shapes, surveys
 from .._synthetic import gathers as gather_scenes
 from ..io.volume import Volume
 from ._layers import readout
@@ -12,6 +14,8 @@ from ._layers.volumes import LayerData, to_layer_data
 from ._layers.watching import watch
 
 _INTERVAL_MS, _SPACING_M = 4.0, 6.25
+_PIXEL_UM = 0.2
+_PHOTONS, _BACKGROUND = 14, 1.5
 
 
 def faulted_section() -> list[LayerData]:
@@ -68,6 +72,24 @@ def wells() -> list[LayerData]:
     style = {"size": 2.5, "face_color": "value", "face_colormap": "viridis", "border_width": 0}
     points = {"name": "wells", "features": {"value": scene.values}, **placement, **style}
     return [image, (np.flip(scene.points, axis=1), points, "points")]
+
+
+def cells() -> list[LayerData]:
+    """Cells, two channels (2D)"""
+    *channels, labels = shapes.cells()
+    rng = np.random.default_rng(0)
+    placement = {"scale": (_PIXEL_UM,) * 2, "units": ("µm",) * 2, "axis_labels": ("y", "x")}
+    layers: list[LayerData] = []
+    for name, colour, clean in zip(
+        ("actin", "nuclei"), ("magenta", "green"), channels, strict=True
+    ):
+        counts = rng.poisson(_PHOTONS * clean + _BACKGROUND).astype(np.uint16)
+        style: dict[str, Any] = {"name": name, "colormap": colour, "blending": "additive"}
+        style |= {"contrast_limits": (0, _PHOTONS + _BACKGROUND)}
+        layers.append((counts, placement | style, "image"))
+    watch()
+    outlines = {"name": "cells", "opacity": 0.2}
+    return [*layers, (labels.astype(np.uint8), placement | outlines, "labels")]
 
 
 def _layer(

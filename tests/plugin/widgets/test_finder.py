@@ -1,12 +1,15 @@
 """The front door."""
 
+import dask.array as da
 import numpy as np
 import pytest
 from npe2 import PluginManager
 from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 
+from napari_sos._synthetic.shapes import fibres
 from napari_sos.plugin import run
+from napari_sos.plugin._layers.kinds import is_picture
 from napari_sos.plugin._run.tools import search, tools
 from tests.plugin.scenes import SECTION, open_segy
 
@@ -91,3 +94,22 @@ def test_enter_opens_the_first_tool_once_on_the_selected_image(viewer, user):
     QTest.keyClick(finder.words.native, Qt.Key.Key_Return)
     assert "No tool" in finder.status.value
     assert user.fits_a_narrow_dock(finder)
+
+
+@pytest.mark.parametrize(
+    "word", ["fiber", "fibers", "filaments", "vessel", "membrane", "microscopy", "Microscope"]
+)
+def test_it_answers_to_the_words_of_microscopy(word, model):
+    assert {"Orientation", "Orientation table"} <= {each.title for each in search(tools(), word)}
+
+
+def test_an_array_is_seismic_if_it_swings_about_zero(model, rng):
+    photons = rng.poisson(5 * fibres((60, 60), (1, 1))) + 0.5 + rng.standard_normal((60, 60)) / 2
+    for data, expected in (
+        (SECTION, False),
+        (photons, True),
+        (rng.integers(-1000, -9, (9, 9)), True),
+    ):
+        assert is_picture(model.add_image(data)) == expected
+    assert is_picture(model.add_image(da.from_array(photons.clip(0))))
+    assert not is_picture(model.add_image(da.from_array(SECTION)))

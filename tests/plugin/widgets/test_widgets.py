@@ -58,7 +58,7 @@ def test_a_widget_shows_its_functions_result(name, viewer, user, model, tmp_path
     scripted = run(model, name, open_segy(model, tmp_path / "line.sgy", data), **needed)
     assert [(type(e), e.name) for e in widget.results] == [(type(e), e.name) for e in scripted]
     assert list(scripted.plots) == list(widget.canvas.plots if widget.canvas else [])
-    assert scripted or scripted.plots
+    assert scripted or scripted.plots or scripted.table
     for result in widget.results:
         assert_overlays(result, layer)
 

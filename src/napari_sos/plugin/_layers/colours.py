@@ -39,7 +39,7 @@ def contrast_limits(
     data: Any, *, symmetric: bool | None = None, percentile: float = 99
 ) -> tuple[float, float]:
     """Limits that clip the rarest values, and are symmetric where the data swing about zero."""
-    values = _sample(data)
+    values = sample(data)
     values = values[np.isfinite(values)]
     if (found := nulls(values)) is not None:
         values = values[~found]
@@ -74,10 +74,10 @@ def colouring_feature(layer: Points) -> str | None:
     return None
 
 
-def _sample(data: Any) -> np.ndarray:
+def sample(data: Any) -> np.ndarray:
     """Values from all over an array. Of a lazy one, three slices are read."""
     if not isinstance(data, np.ndarray) and len(data.shape) > 2:
         places = {tuple(n * quarter // 4 for n in data.shape[:-2]) for quarter in (1, 2, 3)}
-        return np.concatenate([_sample(data[place]) for place in sorted(places)])
+        return np.concatenate([sample(data[place]) for place in sorted(places)])
     step = int(np.ceil(max(np.prod(data.shape) / _SAMPLE_SIZE, 1) ** (1 / len(data.shape))))
     return np.asarray(data[(slice(None, None, step),) * len(data.shape)], float).ravel()

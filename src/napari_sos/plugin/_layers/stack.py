@@ -12,10 +12,11 @@ from napari.layers import Image, Layer, Surface, Vectors
 
 from .._napari_workarounds.slicing import hide_from_costly_views
 from .._napari_workarounds.surfaces import keep_in_place
-from .._napari_workarounds.vectors import follow_view
+from .._napari_workarounds.vectors import FEATURES, SETS, follow_view, show_set
 from .channels import take_place
 from .colours import OVERLAY
 from .map_view import HORIZON, MAP, show_in_map_view, uncover
+from .tints import TINT, underlay
 from .volumes import LayerData
 
 TEMPORARY = "napari_sos_temporary"
@@ -60,6 +61,8 @@ def add(viewer: ViewerModel, made: Sequence[LayerData]) -> list[Layer]:
         layers.append(layer)
     for layer in layers:
         take_place(viewer, layer)
+        if layer.blending == TINT:
+            underlay(viewer, layer, {TEMPORARY: True} if TEMPORARY in layer.metadata else {})
     select(viewer, selected)
     return layers
 
@@ -145,6 +148,9 @@ def _update(layer: Layer, data: object, attributes: dict, recolour: bool) -> Non
     if "shape_type" in attributes:
         layer.data = []
         layer.add(data, shape_type=attributes["shape_type"])
+    elif FEATURES in attributes.get("metadata", ()):
+        layer.metadata = attributes["metadata"]
+        show_set(layer, next(iter(layer.metadata[SETS])))
     else:
         layer.data = data
     layer.metadata = attributes.get("metadata", {})

@@ -6,7 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from .._layers.volumes import LayerData
 from .frames import Frame
 from .request import Request, grey
 from .result_layers import Shown, layers_of
+from .tables import Measurements, measurements
 
 _ACROSS, _THROUGH = 512, 16  # a lazy result's blocks, along the axes in view and the others
 
@@ -36,6 +37,9 @@ class Outcome:
     record: Record
     resolution: str = ""
     """What the windows followed, in words."""
+    measurements: Measurements | None = None
+    windows: Mapping[str, Any] = field(default_factory=dict)
+    """The sigmas that were measured, by their labels."""
 
     @property
     def lazy(self) -> bool:
@@ -60,12 +64,15 @@ def outcome(request: Request, made: Mapping[Frame, list[Shown]], **options: Any)
     in_view = made.get(request.frames.holding(request.index), [])
     plots = [each for each in in_view if each.look is Look.PLOT]
     found = layers_of(request, made, **options)
-    if not found and not plots:
+    measured = measurements(request, made)
+    if not found and not plots and not measured:
         labels = " and ".join(view.label.lower() for view in request.views)
         raise ValueError(f"there is nothing to show: this image has no {labels}")
     record = replace(request.record, plots=tuple(each.view.name for each in plots))
     by_label = {each.view.label: each.value for each in plots}
-    return Outcome(found, by_label, record, str(request.resolution or ""))
+    return Outcome(
+        found, by_label, record, str(request.resolution or ""), measured, request.windows
+    )
 
 
 def channels(request: Request, image: Any) -> list[Any]:

@@ -53,7 +53,7 @@ def _from_files(viewer: ViewerModel, record: Record) -> bool:
     """Whether plain calls on files give this result, and every result that went into it."""
     operation = catalogue()[record.operation]
     first = operation.views[0]
-    plain = {REMOVED.name} | {view.name for view in operation.views if view.look is Look.PLOT}
+    plain = {REMOVED.name} | {v.name for v in operation.views if v.look in (Look.PLOT, Look.TABLE)}
     is_faults = any(view.look is Look.FAULTS for view in operation.views)  # its result is no array
     if (first.look in IMAGE_LOOKS or callable(first.look)) and not is_faults:
         plain.add(first.name)
@@ -132,9 +132,12 @@ def _changed(operation: Operation, record: Record) -> dict[str, Any]:
     return {
         name: value
         for name, value in record.arguments.items()
-        if name not in defaults
-        or not np.array_equal(np.array(value, object), np.array(defaults[name], object))
-        or (name in main and value is not None)
+        if name not in operation.view_settings
+        and (
+            name not in defaults
+            or not np.array_equal(np.array(value, object), np.array(defaults[name], object))
+            or (name in main and value is not None)
+        )
     }
 
 

@@ -15,6 +15,7 @@ from ..._operations._model import (
     Dip,
     Horizon,
     Image,
+    MeasuredWindow,
     Number,
     Operation,
     Parameter,
@@ -66,9 +67,11 @@ class Request:
         self.middle = self.source.nearest(_middle(viewer), viewer.dims.units)
         self.displayed = self.source.displayed(viewer)
         self.parameters = {parameter.name: parameter for parameter in operation.parameters}
-        given = suited_defaults(operation, self.source, self.frames) | dict(arguments)
+        given = suited_defaults(operation, self.source, self.frames, arguments) | dict(arguments)
         self._check_names(given)
         self.resolution: Any = None
+        self.windows: dict[str, Any] = {}
+        """Those that were measured, by their labels."""
         self._values, recorded = {}, {}
         for name, value in given.items():
             self._values[name], recorded[name] = self._take(self.parameters.get(name), value)
@@ -83,9 +86,12 @@ class Request:
         )
 
     def call(self, image: Any, arguments: Mapping[str, Any]) -> Call:
-        """The call on one image, whose resolution is noted for the user to see."""
+        """The call on one image, whose resolution and windows are noted for the user to see."""
         call = Call(self.operation, image, arguments)
         self.resolution = call.inputs.get("resolution")
+        for each in self.operation.parameters:
+            if isinstance(each, MeasuredWindow) and each.is_measured(arguments):
+                self.windows[each.label] = call.arguments[each.name]
         return call
 
     def image(self, frame: Frame) -> Any:
@@ -201,11 +207,14 @@ def layer_kinds(operation: Operation) -> tuple[type[layers.Layer], ...]:
     return (layers.Image, layers.Labels) if operation.on_labels else (layers.Image,)
 
 
-def suited_defaults(operation: Operation, source: Source, frames: Frames) -> dict[str, Any]:
+def suited_defaults(
+    operation: Operation, source: Source, frames: Frames, chosen: Mapping[str, Any]
+) -> dict[str, Any]:
     """Arguments for an image that is not seismic, where the function's defaults would not suit.
 
     An image with no negative values is of intensities, whose zeros are data. Windows are round in
-    the world, and angles are true there.
+    the world, and angles are true there. With the `chosen` arguments a window may be measured
+    instead.
     """
     suited: dict[str, Any] = {}
     if source.of_labels:
@@ -221,6 +230,8 @@ def suited_defaults(operation: Operation, source: Source, frames: Frames) -> dic
         if "spacing" in defaults:
             suited["spacing"] = tuple(sizes.tolist())
         for each in operation.parameters:
+            if isinstance(each, MeasuredWindow) and each.applies({**defaults, **suited, **chosen}):
+                continue
             if isinstance(each, Number) and each.several and each.name in _WINDOWS:
                 widths = (defaults[each.name] or SIGMA) * sizes.min() / sizes
                 suited[each.name] = tuple(round(max(float(w), each.minimum), 2) for w in widths)

@@ -10,7 +10,7 @@ import numpy as np
 from napari.utils.colormaps import CyclicLabelColormap
 
 from ..._operations._common import REMOVED
-from ..._operations._model import IMAGE_LOOKS, Look, Map, View
+from ..._operations._model import IMAGE_LOOKS, Lines, Look, Map, View
 from ...core.fault_surfaces import Faults
 from ...io.volume import without_axis
 from .._layers import colours
@@ -28,8 +28,9 @@ from .._layers.maps import map_layers, opaque
 from .._layers.record import RECORD
 from .._layers.source import Box
 from .._layers.stack import COLOUR_BAR
+from .._layers.tints import TINT
 from .._layers.volumes import VOLUME, LayerData
-from .._napari_workarounds.vectors import SETS
+from .._napari_workarounds.vectors import COLOURS, FEATURES, IN_3D, SETS
 from .frames import Frame, sliceable
 from .request import Request
 
@@ -52,9 +53,10 @@ def layers_of(
     """The layers of a whole run, or of a preview: the part of one frame that lies in `box`."""
     layers = []
     # Colours go on top: they hold the hues of the attribute, which would tint them again.
-    for view in sorted(request.views, key=lambda view: view.look is not Look.COLOURS):
+    in_colour = [view for view in request.views[::-1] if view.look is Look.COLOURS]
+    for view in (*in_colour, *(view for view in request.views if view not in in_colour)):
         parts = {frame: each for frame in made for each in made[frame] if each.view is view}
-        if not parts or (first := next(iter(parts.values()))).look is Look.PLOT:
+        if not parts or (first := next(iter(parts.values()))).look in (Look.PLOT, Look.TABLE):
             continue
         values = {frame: each.value for frame, each in parts.items()}
         if first.look in IMAGE_LOOKS or first.look is Look.COLOURS:
@@ -102,11 +104,13 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
     if shown.look is Look.LABELS:
         return source.as_shown(_as_labels(array)), attributes | {"opacity": 0.4}, "labels"
     if shown.look is Look.COLOURS:
-        return source.as_shown(array), attributes | {"rgb": True, "metadata": {}}, "image"
+        # Tested for depth, it would show only where it is nearer than the images under it.
+        attributes |= {"rgb": True, "metadata": {}, "blending": "translucent_no_depth"}
+        return source.as_shown(array), attributes, "image"
     attributes |= {"rgb": shown.rgb} | _colouring(request, shown, array)
     attributes[COLOUR_BAR] = shown.look in (Look.VALUE, Look.CYCLIC, Look.HUE)
     if shown.look is Look.HUE:
-        attributes["blending"] = "multiplicative"
+        attributes["blending"] = TINT
     elif any(view.look is Look.VECTORS for view in request.views):
         attributes["opacity"] = 0.5  # vectors are read against the source
     return source.as_shown(array), attributes, "image"
@@ -157,18 +161,34 @@ def _in_layer(request: Request, points: np.ndarray, frame: Frame) -> np.ndarray:
     return request.frames.lift(points, frame)[..., request.source.order]
 
 
-def _vectors(request: Request, values: dict[Frame, Any]) -> list[LayerData]:
-    source = request.source
-    parts: dict[int, list[np.ndarray]] = {}
-    for frame, sets in values.items():
-        for axis, vectors in zip(request.frames.image_axes, sets, strict=False):
-            starts = _in_layer(request, vectors[:, 0], frame)
-            extents = _in_layer(request, vectors[:, 1], (0,) * len(frame))
-            parts.setdefault(source.order[axis], []).append(np.stack([starts, extents], axis=1))
-    sets = {axis: np.concatenate(each) for axis, each in parts.items()}
+def _vectors(request: Request, values: dict[Frame, Mapping[int, Lines]]) -> list[LayerData]:
+    """Coloured by direction, except on seismic, where nearly all would have one colour."""
+    source, first = request.source, next(iter(values.values()))
+    sets, shades, features = {}, {}, {}
+    for sliced in first:
+        axis = (
+            source.order[request.frames.image_axes[sliced]] if 0 <= sliced < len(first) else IN_3D
+        )
+        parts = {frame: each[sliced] for frame, each in values.items()}
+        sets[axis] = np.concatenate([_segments(request, e.segments, f) for f, e in parts.items()])
+        shades[axis] = np.concatenate([each.colours for each in parts.values()])
+        features[axis] = {
+            name: np.concatenate([each.features[name] for each in parts.values()])
+            for name in first[sliced].features
+        }
+    shown, metadata = next(iter(sets)), {SETS: sets, FEATURES: features}
     width = max(max(source.shape[-2:]) / 500, 0.4)
     style = {"edge_color": INK, "vector_style": "line", "opacity": 1, "edge_width": width}
-    return [(next(iter(sets.values())), style | {"metadata": {SETS: sets}}, "vectors")]
+    if not source.seismic:
+        metadata[COLOURS] = shades
+        style["edge_color"] = shades[shown] if len(shades[shown]) else INK
+    return [(sets[shown], style | {"features": features[shown], "metadata": metadata}, "vectors")]
+
+
+def _segments(request: Request, segments: np.ndarray, frame: Frame) -> np.ndarray:
+    starts = _in_layer(request, segments[:, 0], frame)
+    extents = _in_layer(request, segments[:, 1], (0,) * len(frame))
+    return np.stack([starts, extents], axis=1, dtype=np.float32)
 
 
 def _surfaces(request: Request, values: dict[Frame, Any]) -> list[LayerData]:

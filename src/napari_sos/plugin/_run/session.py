@@ -10,7 +10,7 @@ from napari.components import ViewerModel
 from napari.layers import Layer
 
 from ..._operations import catalogue
-from ..._operations._model import Dip, Horizon, Image, Operation, Plot, Points
+from ..._operations._model import Dip, Horizon, Image, Operation, Plot, Points, Table
 from .._layers import stack
 from .._layers.watching import watch
 from .._napari_workarounds.proxies import unwrapped
@@ -20,6 +20,7 @@ from .request import Request
 
 class _Layers(list[Layer]):
     plots: dict[str, Plot]
+    table: Table | None = None
 
 
 def run(
@@ -59,7 +60,8 @@ def run(
     list of napari.layers.Layer
         The new layers, in the order of the operation's views. They are lazy if `layer` is. The
         list's ``plots`` has what the widget would plot, by title, each with ``x`` and ``curves``
-        or a ``picture``.
+        or a ``picture``. Its ``table`` has the columns of any table, which also go into the
+        features of the Labels layer.
 
     Examples
     --------
@@ -92,6 +94,9 @@ def run(
         raise MemoryError(f"{error} Give a file as to=.") from None
     layers = _Layers(stack.add(viewer, outcome.layers))
     layers.plots = outcome.plots
+    if outcome.measurements:
+        layers.table = outcome.measurements.table
+        outcome.measurements.put_in_labels(viewer, outcome.record)
     if layers:
         stack.select(viewer, layers[:1])
     return layers

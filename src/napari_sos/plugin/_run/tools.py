@@ -7,15 +7,16 @@ import inspect
 import pkgutil
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from napari.layers import Layer
+from napari.layers import Labels, Layer
 from npe2 import PluginManager
 
 from ... import _operations
-from ..._operations._model import Horizon, Operation
+from ..._operations._model import Horizon, Operation, Regions
+from .._layers.kinds import is_picture
 from .._layers.map_view import HORIZON, MAP
 from .._layers.source import Source
 from .request import layer_kinds
@@ -23,6 +24,8 @@ from .request import layer_kinds
 PLUGIN = "napari-sos"
 
 _FILES, _LOOKING = "Open and save", "Look and compare"
+PICTURES = "For micrographs, CT and OCT"
+"""The heading over the tools that come first on an image in which no axis is time."""
 _TASKS = {
     "smoothing": "Remove noise",
     "dips": "Remove dips and stripes, fill gaps",
@@ -36,6 +39,17 @@ _TASKS = {
     "gathers": "Work on traces and gathers",
 }
 """By the module that describes an operation. Any other module's task is its own first line."""
+
+_FIELDS = (
+    "fiber fibre fibril filament vessel vascular membrane tubule microtubule neurite axon collagen "
+    "actin cell microscopy microscope micrograph fluorescence confocal tomography CT OCT"
+)
+_KEYWORDS = {
+    "denoise": f"{_FIELDS} photon shot speckle",
+    "orientation": f"{_FIELDS} alignment anisotropy directionality",
+    "orientation-table": f"{_FIELDS} alignment anisotropy directionality dispersion CSV ROI",
+}
+"""More words by which an operation is found, for those who have no seismic, in their order."""
 
 _FILLERS = {"a", "an", "and", "in", "my", "of", "on", "the", "to"}
 
@@ -58,10 +72,15 @@ class Tool:
             return True
         if HORIZON in layer.metadata:
             return any(isinstance(each, Horizon) for each in operation.parameters)
+        if isinstance(layer, Labels) and any(isinstance(e, Regions) for e in operation.parameters):
+            return True
         if MAP in layer.metadata or not isinstance(layer, layer_kinds(operation)):
             return False
-        prestack = max(operation.ndims) > 3
-        return layer.ndim >= min(operation.ndims) and not (prestack and _is_stacked(layer))
+        if layer.ndim < min(operation.ndims):
+            return False
+        if operation.name == "denoise":
+            return not Source.of(layer).seismic
+        return max(operation.ndims) < 4 or not (_is_stacked(layer) or is_picture(layer))
 
 
 @cache
@@ -70,6 +89,13 @@ def tools() -> tuple[Tool, ...]:
     found = [*_panels(), *_described()]
     order = list(dict.fromkeys([_FILES, _LOOKING, *_TASKS.values(), *(e.task for e in found)]))
     return tuple(sorted(found, key=lambda tool: order.index(tool.task)))
+
+
+def for_pictures(among: Iterable[Tool]) -> list[Tool]:
+    """Return the tools with those for micrographs first, under a heading of their own."""
+    by_name = {each.operation.name if each.operation else each.title: each for each in among}
+    first = [replace(by_name.pop(name), task=PICTURES) for name in _KEYWORDS if name in by_name]
+    return [*first, *by_name.values()]
 
 
 def search(among: Iterable[Tool], words: str) -> list[Tool]:
@@ -127,7 +153,8 @@ def _details(operation: Operation) -> str:
     about = (inspect.getdoc(operation.function) or "").partition("Parameters\n")[0]
     labels = [each.label for each in operation.parameters] + [v.label for v in operation.views]
     choices = [str(c) for each in operation.parameters for c in getattr(each, "choices", ()) if c]
-    return " ".join([operation.name, operation.function.__name__, about, *labels, *choices])
+    names = [operation.name, operation.function.__name__, _KEYWORDS.get(operation.name, "")]
+    return " ".join([*names, about, *labels, *choices])
 
 
 def _first_line(documented: Any) -> str:

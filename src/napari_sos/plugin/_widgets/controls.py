@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from magicgui.widgets import CheckBox, ComboBox, Container, FloatSpinBox, LineEdit, Slider, Widget
+from qtpy.QtWidgets import QCheckBox, QWidget
 
 from ..._operations._cli_syntax import parse, spell
 from ..._operations._model import Choice, Flag, Number, Parameter
@@ -29,6 +30,18 @@ class Control(Container):
     @property
     def arguments(self) -> dict[str, Any]:
         return {self.parameter.name: self.value}
+
+    def reword(self, *, plain: bool) -> None:
+        """Speak of any image, or else of seismic, if the parameter has words for both."""
+        parameter = self.parameter
+        if parameter.plain is None:
+            return
+        label, about = parameter.plain if plain else (parameter.label, parameter.help)
+        for each in (self.native, *self.native.findChildren(QWidget)):
+            if each.toolTip() in (parameter.help, parameter.plain[1]):
+                each.setToolTip(about)
+            if isinstance(each, QCheckBox):
+                each.setText(label)
 
 
 class Single(Control):

@@ -10,9 +10,10 @@ from napari.components import ViewerModel
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from .._layers.kinds import is_picture
 from .._layers.map_view import HORIZON
 from .._layers.record import record_of
-from .._run.tools import PLUGIN, Tool, search, tools
+from .._run.tools import PICTURES, PLUGIN, Tool, for_pictures, search, tools
 from .panel import Panel, lasting, row, shrinkable, text
 from .save_buttons import SaveButtons
 
@@ -42,7 +43,7 @@ class Finder(Panel):
     def __init__(self, napari_viewer: ViewerModel) -> None:
         super().__init__(napari_viewer)
         self.words = LineEdit(tooltip="Enter opens the first tool that is found.")
-        self.words.native.setPlaceholderText("Search: noise, faults, horizon…")
+        self.words.native.setPlaceholderText("Search: noise, faults, fibres…")
         self.words.native.setClearButtonEnabled(True)
         tasks = list(dict.fromkeys(tool.task for tool in tools()))
         self.task = shrinkable(
@@ -55,7 +56,7 @@ class Finder(Panel):
         lines.addWidget(self.words.native)
         lines.addWidget(row(self.task, self.everything).native)
         self.native.layout().insertWidget(0, head)
-        self._headings = {task: QLabel(task) for task in tasks}
+        self._headings = {task: QLabel(task) for task in (PICTURES, *tasks)}
         self.entries = {tool.title: _Entry(tool) for tool in tools()}
         for title, entry in self.entries.items():
             entry.clicked.connect(lambda _=False, title=title: self.open(title))
@@ -116,7 +117,8 @@ class Finder(Panel):
 
     def _fill(self) -> None:
         layer, words = self._subject(), self.words.value.strip()
-        matching = search([e for e in tools() if self.task.value in (_ANY_TASK, e.task)], words)
+        of_task = [each for each in tools() if self.task.value in (_ANY_TASK, each.task)]
+        matching = search(for_pictures(of_task) if is_picture(layer) else of_task, words)
         found = [each for each in matching if self.everything.value or each.suits(layer)]
         if [each.title for each in found] != self.found or bool(words) != self._searching:
             self._show(found, headed=not words)

@@ -21,9 +21,11 @@ from ..._operations._model import (
     Operation,
     Parameter,
     Points,
+    Regions,
     Wells,
 )
 from .._layers.horizons import HORIZON
+from .._layers.kinds import is_picture
 from .._layers.map_view import MAP
 from .._layers.source import Source
 from .._run.frames import Frames
@@ -51,7 +53,7 @@ class Form:
         for name, value in operation.widget_defaults.items():
             self.controls[name].value = value
         self.views = {
-            view.name: CheckBox(value=view.shown, text=view.label, tooltip="Show this after a run.")
+            view.name: CheckBox(value=view.shown, text=view.label, tooltip=view.help)
             for view in operation.views
         }
         self.by_slice = CheckBox(
@@ -79,9 +81,13 @@ class Form:
             each.hide()
         self._suited: dict[str, Any] = {}
         self._idle: set[str] = set()
-        self._suit_image()
+        for control in self.controls.values():
+            if isinstance(control, ChoiceControl):
+                control.changed.connect(self._suit_image)
+        self._on_image()
+        self._choose_labels()
         self._show_what_acts()
-        self.image.changed.connect(self._suit_image)
+        self.image.changed.connect(self._on_image)
         self.by_slice.changed.connect(self._suit_image)
         inputs: list[Any] = [*self.controls.values(), *self.views.values(), self.by_slice]
         for each in inputs:
@@ -108,11 +114,12 @@ class Form:
         return arguments
 
     def choose_selected(self) -> None:
-        """Go to the selected image, or to the selected horizon."""
+        """Go to the selected image, horizon or labels."""
         self.image.choose_image(self._viewer)
         for control in self.controls.values():
             if isinstance(control, HorizonControl):
                 control.choose(self._viewer.layers.selection.active)
+        self._choose_labels()
 
     def request(self) -> Request:
         """The run that the controls describe."""
@@ -168,18 +175,35 @@ class Form:
                 return WellsControl(parameter, panel, self.image)
         raise TypeError(f"no control takes a {type(parameter).__name__}")
 
+    def _choose_labels(self) -> None:
+        """Give a main menu of labels the selected Labels layer, or the top one if it has none."""
+        for control in self.controls.values():
+            if isinstance(control.parameter, Regions) and control.parameter.main:
+                if control.value is None:
+                    control.value = control.field.choices[-1]
+                control.field.choose(self._viewer.layers.selection.active)
+
+    def _on_image(self) -> None:
+        self.on_picture = is_picture(self.image.value)
+        """Whether the image is one in which no axis is time."""
+        for control in self.controls.values():
+            control.reword(plain=self.on_picture)
+        self._suit_image()
+
     def _suit_image(self) -> None:
         """Move the controls that the user has left alone to the defaults that suit the image."""
         if (layer := self.image.value) is None:
             return
         source, defaults = Source.of(layer), self.operation.defaults
         frames = Frames.of(source, self.operation, self.by_slice.value)
-        suited = suited_defaults(self.operation, source, frames)
+        suited = suited_defaults(self.operation, source, frames, self.typed)
+        before, self._suited = self._suited, suited
         with self.changed.blocked():
-            for name in (suited.keys() | self._suited.keys()) & self.controls.keys():
-                if _is_at(self.controls[name], self._suited.get(name, defaults[name])):
+            # A choice comes last, since it calls this again for the windows that depend on it.
+            names = (suited.keys() | before.keys()) & self.controls.keys()
+            for name in sorted(names, key=lambda n: isinstance(self.controls[n], ChoiceControl)):
+                if _is_at(self.controls[name], before.get(name, defaults[name])):
                     self.controls[name].value = suited.get(name, defaults[name])
-        self._suited = suited
         self.by_slice.enabled = layer.ndim > min(self.operation.ndims)
 
 

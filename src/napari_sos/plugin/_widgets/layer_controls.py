@@ -10,7 +10,7 @@ from magicgui.widgets import LineEdit
 from napari import layers
 
 from ..._operations._cli_syntax import parse
-from ..._operations._model import Dip, Image, Parameter, Points
+from ..._operations._model import Dip, Image, Parameter, Points, Regions
 from .._layers.record import record_of
 from .._layers.source import Source
 from .._napari_workarounds.units import take_world_units
@@ -157,7 +157,7 @@ class _ImageOrWord(Single):
 
 
 def image_control(parameter: Image, panel: Panel, default: Any) -> Control:
-    wanted = lasting(layers.Image, layers.Labels)
+    kinds = [layers.Labels] if isinstance(parameter, Regions) else [layers.Image, layers.Labels]
     none = next(iter(parameter.words), "choose…" if default is ... else "none")
-    menu = LayerMenu(panel, wanted, none)
+    menu = LayerMenu(panel, lasting(*kinds), none)
     return _ImageOrWord(parameter, menu) if parameter.words else Single(parameter, menu)

@@ -29,6 +29,7 @@ from .._run.preview import NoPreview, Previewer
 from .._run.request import Request
 from .fault_table import FaultTable
 from .form import Form
+from .label_table import LabelTable
 from .panel import Panel, button, row, text
 from .picking import pick_tools
 from .save_buttons import SaveButtons, ask_for_file, filters_of
@@ -180,6 +181,10 @@ class OperationWidget(Panel):
         if any(view.look is Look.FAULTS for view in operation.views):
             self.fault_table = FaultTable(self, self._ask_for_file)
             self.add(self.fault_table)
+            self.preview.value = self.preview.visible = False
+        if operation.views[0].look is Look.TABLE:
+            self.label_table = LabelTable(self, self._ask_for_file)
+            self.add(self.label_table)
             self.preview.value = self.preview.visible = False
         self.add(row(self.python_button, self.command_button))
         self.tools = pick_tools(self, self.form, self._horizon) if self.form.picks else None
@@ -383,8 +388,14 @@ class OperationWidget(Panel):
 
     def _show_findings(self, outcome: Outcome) -> None:
         self.plot(outcome.plots)
-        self.resolution.value = f"Resolution: {outcome.resolution}."
-        self.resolution.visible = bool(outcome.resolution)
+        if outcome.measurements:
+            self.label_table.show_table(outcome.measurements.table, outcome.record)
+            outcome.measurements.put_in_labels(self.viewer, outcome.record)
+        lines = [f"Resolution: {outcome.resolution}."] if outcome.resolution else []
+        for label, sigmas in outcome.windows.items():
+            sizes = sigmas if len(set(sigmas)) > 1 else sigmas[:1]
+            lines.append(f"{label}: {', '.join(f'{each:g}' for each in sizes)} samples.")
+        self.resolution.value, self.resolution.visible = "\n".join(lines), bool(lines)
         if not outcome.layers:  # there is no layer to select, and so to copy
             self._record = outcome.record
 

@@ -44,7 +44,8 @@ class PlotCanvas(FigureCanvasQTAgg):
         for row, (title, plot) in enumerate(plots.items(), 1):
             axes = self.figure.add_subplot(len(plots), 1, row, facecolor="none")
             _draw(axes, title, plot, colours.text.as_hex())
-        self.setFixedHeight(_HEIGHT * len(plots))
+        # With no plots it is hidden, but keeps a height: matplotlib cannot draw in none.
+        self.setFixedHeight(_HEIGHT * max(len(plots), 1))
         while len(self.save_buttons) < len(plots):
             button = QPushButton("Save…", self)
             button.setToolTip("Write this plot as a table.")
