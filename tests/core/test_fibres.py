@@ -119,7 +119,7 @@ def test_vectors_have_the_hue_and_the_measures_of_their_place():
     made = views(image, attribute="angle", sigma=5, vector_spacing=4)
     lines, t = made["vectors"][2], sos.structure_tensors(image, 5, mute=False)
     at = tuple(np.rint(lines.segments[:, 0] + lines.segments[:, 1] / 2).astype(int).T)
-    assert set(at[0] % 4) == set(at[1] % 4) == {2}
+    assert set(at[0] % 4) == set(at[1] % 4) == {3}
     assert_allclose(lines.features["angle"], made["attribute"][at], atol=0.01)
     assert_allclose(lines.features["energy"], t.eigenvalues.sum(-1)[at], rtol=1e-4)
     assert_allclose(rgb2hsv(lines.colours)[:, 0], (made["attribute"][at] + 90) / 180, atol=1e-3)

@@ -149,6 +149,11 @@ def test_a_volumes_vectors_keep_their_colours_in_every_view_and_in_saved_work(mo
     layer.edge_color = "white"
     model.dims.ndisplay = 2
     assert (layer.edge_color == 1).all()
+    layer.edge_color = "coherency"
+    model.dims.order = 1, 0, 2
+    greens = layer.edge_color[np.argsort(layer.features["coherency"]), 1]
+    assert (np.diff(greens) >= 0).all()
+    assert greens[-1] > greens[0]
 
 
 def test_a_window_is_measured_for_fibres_and_round_for_layers(viewer, user):

@@ -142,8 +142,10 @@ class _Grid:
             1 if axis == sliced else max(round(every / step), 1)
             for axis, step in enumerate(relative.tolist())
         ]
-        first = np.minimum(strides, drawn.shape) // 2
-        on_grid = drawn[tuple(map(slice, first, drawn.shape, strides))]
+        # The grid is centred, and only has whole cells, so that no glyph hangs over the border.
+        spans = (np.maximum(np.floor_divide(drawn.shape, strides), 1) - 1) * strides
+        first = (drawn.shape - spans) // 2
+        on_grid = drawn[tuple(map(slice, first, first + spans + 1, strides))]
         if (total := np.count_nonzero(on_grid) * segments) > _MOST_SEGMENTS:
             raise ValueError(f"{total} lines are too many to draw: raise vector_spacing")
         self.points = first + np.argwhere(on_grid) * strides
