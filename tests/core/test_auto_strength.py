@@ -5,7 +5,7 @@ from scipy.signal import resample_poly
 import napari_sos as sos
 from napari_sos._synthetic.strata import add_noise, band_limit, reflections, strata
 from napari_sos._synthetic.surveys import add_migration_noise, faulted, migrated
-from napari_sos.core._auto.ladder import RUNGS, Ladder, noise_shares
+from napari_sos.core._auto.ladder import Ladder, noise_shares
 from napari_sos.core._diffusion.operator import Diffusion, alpha_for
 from napari_sos.core._kernels.rows import unpad
 from napari_sos.core.resolution import Scales, resolve
@@ -103,7 +103,7 @@ def test_the_shares_of_noise_are_those_that_the_filter_gives(shape, rng):
     results = [noise, *(unpad(rows, shape, offset) for rows in smoothed)]
     inside = (slice(15, -15),) * (len(shape) - 1)  # one-sided averages leave more at the borders
     shares = [rms(detail[inside]) ** 2 / rms(noise) ** 2 for detail in np.diff(results, axis=0)]
-    alphas = tuple(alpha_for(rung.half_width) for rung in RUNGS)
+    alphas = tuple(map(alpha_for, ladder.half_widths))
     expected = noise_shares((1.0,) * (len(shape) - 1), alphas)
     np.testing.assert_allclose(shares, expected, rtol=0.12)
 

@@ -161,7 +161,7 @@ def _by_strength(image: Any, arguments: Arguments, progress: Progress) -> Finish
     options = {name: arguments[name] for name in names}
     smoother = Smoother(field, stop_at=_stop(arguments), auto=True, **options)
     blend = smoother.measure().as_needed(progress)
-    return lambda strength, box: field[box].amplitudes(blend(strength, box[:-1])[..., box[-1]])
+    return lambda strength, box: field[box].amplitudes(blend(strength, box))
 
 
 def _leakage_reach(sigma: float) -> int:

@@ -22,8 +22,8 @@ from .semblance import semblance as measure_semblance
 from .tensors import SIGMA, Sigma, StructureTensors, guide_field, tensors_for
 
 if TYPE_CHECKING:
-    from ._auto.blend import Blend
     from ._auto.details import Details
+    from ._auto.restoration import Restoration
 
 STOPS = ("semblance", "faults", None)
 STRONGEST = 100
@@ -141,13 +141,14 @@ def smooth(
     if width is None:
         stop_at = check_auto(field, stop_at, semblance, semblance_level)
     smoother = Smoother(field, stop_at=stop_at, auto=width is None, **options)
-    effort = 90 if width is None else width + 3
+    effort = 130 if width is None else width + 3
     measuring, solving = stages(progress, {None: 5, "semblance": 25}.get(stop_at, 120), effort)
     report(measuring, 0.0)
     if width == 0 or strength == 0:
         result = field.data
     elif width is None:
-        result = smoother.measure(measuring).as_needed(solving)(strength)
+        judging, finishing = stages(solving, 6, 1)
+        result = smoother.measure(measuring).as_needed(judging)(strength, progress=finishing)
     elif len(field.shape) == 1:
         result = smoother.sequence(width)
     else:
@@ -280,28 +281,31 @@ class Smoother:
     def as_needed(self, progress: Progress | None = None) -> Callable[..., Floats]:
         """The field itself, smoothed as far as each place needs, as a function of the strength.
 
-        That takes a lateral box too, and then gives only those traces.
+        That takes a box too, and then gives only that part.
         """
         data, live = self._field.data, self._field.live
         if data.ndim < 2:  # a lone trace has no neighbours
-            return lambda strength, box=(): data.copy()
-        smoothing, judging = stages(progress, 4, 1)
+            return lambda strength, box=(), progress=None: data[tuple(box)].copy()
+        smoothing, judging = stages(progress, 3, 1)
         details = self.details(data, live, smoothing)
-        report(judging, 0.0)
-        return partial(self.blend(details), details)
+        return partial(self.blend(details, judging), details)
 
-    def blend(self, details: Details) -> Blend:
-        """How much of each detail "auto" keeps, judged on these. It can be applied to others."""
-        from ._auto.blend import Blend
+    def blend(self, details: Details, progress: Progress | None = None) -> Restoration:
+        """Find the filter of "auto" for these details. It can be applied to others."""
+        from ._auto.restoration import Restoration
 
         one_way = isinstance(self._along, str) and self._along in ("lines", "normal")
-        return Blend(details, self._scales, 1 if one_way else self._field.data.ndim - 1)
+        directions = 1 if one_way else self._field.data.ndim - 1
+        held = self._weights is not None or self._faults is not None
+        return Restoration(
+            details, self._scales, directions, held=held, weights=self._weights, progress=progress
+        )
 
     def details(self, data: Floats, live: Mask | None, progress: Progress | None) -> Details:
         """What "auto" blends, of data of the shape of ``field.data``. It is linear in the data."""
-        from ._auto.blend import CROSSOVER_SIGMA
         from ._auto.details import Details
         from ._auto.ladder import Ladder
+        from ._auto.tuning import tuning_for
 
         ladder, steering = Ladder(self._scales), (self.tensors, self._along)
         climbing, blurring = stages(progress, 4, 1)
@@ -313,8 +317,8 @@ class Smoother:
             uncut = Diffusion(*steering, cells.of_data(live, cells.of_data(self._weights)), weights)
             ladder.blur(uncut, smoothed, live)
             del uncut
-        known = data if live is None else np.where(live, data, np.float32(np.nan))
-        return Details.of(known, offset, smoothed, CROSSOVER_SIGMA * self._scales.usual_stretch)
+        crossover = tuning_for(data.ndim).crossover_sigma * self._scales.usual_stretch
+        return Details.of(data, live, offset, smoothed, crossover)
 
     def sequence(self, half_width: float) -> Floats:
         """The 1D filter, which has no use for directions."""

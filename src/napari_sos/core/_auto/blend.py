@@ -3,9 +3,6 @@
 Noise of a known spread puts a known share of its power into each detail, and the finest is nearly
 all noise. So that one gives the noise's level, and each detail is put back as far as it stands
 above what such noise would give. Low and high frequencies are judged apart.
-
-The constants were fitted together, to the scores that docs/quality.md lists under "What was
-fitted". Lateral lengths are in traces at a spread of 1, and those along time in nominal samples.
 """
 
 from __future__ import annotations
@@ -21,18 +18,9 @@ from .._resolution.means import gaussian_mean, varying_mean
 from ..resolution import Scales
 from .details import BANDS, LEVELS, Details
 from .ladder import Ladder
+from .tuning import tuning_for
 
-_MARGINS = {1: (1.5, 1.4, 1.9), 2: (1.37, 2.0, 3.3)}
-"""Each detail is put back only where its power is more than this many times the noise's. Smoothing
-in two directions leaves more noise beside faults and borders than on open layers."""
-_DETAIL_SIGMA = {2: (7.0, 6.0), 3: (3.9, 3.25)}
-"""The window of a detail's power, across traces and along time, by the number of axes."""
-_NOISE_SIGMA = (16.0, 16.0)
-_WINDOW_GROWTH = 0.7
-"""Both grow as this power of the spread."""
 _TIME_STEP = 3
-CROSSOVER_SIGMA = 1.4
-"""This Gaussian along time parts the frequencies at 0.13 cycles a sample, or 34 Hz at 4 ms."""
 _TINY = np.float32(1e-30)
 _LEAST_COUNT = 1e-6
 
@@ -40,18 +28,22 @@ _LEAST_COUNT = 1e-6
 class Blend:
     """The noise in an image's details, which were smoothed in 1 or 2 `directions`.
 
-    Making one does nearly all the work, so that each strength then takes little.
+    Calling it gives the blend of one strength.
     """
 
     def __init__(self, details: Details, scales: Scales, directions: int) -> None:
-        ladder = Ladder(scales)
+        ladder, tuning = Ladder(scales), tuning_for(len(scales.spreads) + 1)
         self._flat = len(scales.spreads) == 1
-        across, down = _DETAIL_SIGMA[len(scales.spreads) + 1]
-        steps = [round(across / 2.1 * s**_WINDOW_GROWTH) for s in scales.usual_spreads]
+        self.shape = details.data.shape[:: 2 if self._flat else 1]
+        """That of the image."""
+        across, down = tuning.detail_sigma
+        steps = [round(across / 2.1 * s**tuning.sigma_growth) for s in scales.usual_spreads]
         grids = [scales.native_grid(axis).coarser(step) for axis, step in enumerate(steps)]
         self._times = times = scales.time_grid(_TIME_STEP)
         spreads = np.array([times.at_nodes(each) for each in scales.spreads])
-        widening = [*spreads**_WINDOW_GROWTH / np.array([[grid.step] for grid in grids]), 0][:2]
+        widening = [*spreads**tuning.sigma_growth / np.array([[grid.step] for grid in grids]), 0][
+            :2
+        ]
         self._grids = first, second = [*grids, Grid.at_samples(np.zeros(1))][:2]
 
         sums = times.average(details.powers(first, second), -1)
@@ -60,9 +52,11 @@ class Blend:
         del sums
         count[count < _LEAST_COUNT] = np.nan
         shares = ladder.shares(spreads, times.at_nodes(ladder.weights), directions)
-        margins = np.outer(_MARGINS[directions], times.at_nodes(scales.noise_share))
+        # Smoothing in two directions leaves more noise beside faults and borders than in one.
+        margins = np.outer(tuning_for(directions + 1).margins, times.at_nodes(scales.noise_share))
         expected = (shares / shares[0] * margins).astype(np.float32)
-        window = (*(_NOISE_SIGMA[0] * each for each in widening), _NOISE_SIGMA[1] / _TIME_STEP)
+        across, down = tuning.level_sigma
+        window = (*(across * each for each in widening), down / _TIME_STEP)
         self._ratios = np.empty((*count.shape[:2], LEVELS * BANDS, count.shape[2]), np.float32)
         """The power that noise would give each part, over what it has."""
 

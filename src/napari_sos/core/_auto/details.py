@@ -15,13 +15,13 @@ from .._kernels import rows as _rows
 from .._kernels.jit import inlined, kernel
 from .._kernels.simd import LANES, if_less, load, load_upto, splat, store, store_upto
 from .._kernels.threads import in_parallel
-from .._kernels.types import Floats
+from .._kernels.types import Floats, Mask
 from .._resolution.grids import Grid, Taps
 from .._shared import windows
 
 LEVELS, BANDS = 3, 2
 _PARTS = LEVELS * BANDS
-_ROUNDING = 1e-4
+ROUNDING = 1e-4
 """A sample that the smoothings move by a smaller share is held still, and tells of no noise."""
 
 
@@ -30,6 +30,7 @@ class Details(NamedTuple):
 
     data: Floats
     """Of three axes, with NaN where there is none."""
+    has_gaps: bool
     offset: np.float32
     smoothed: tuple[Floats, ...]
     """In the layout of `_kernels.rows`, less the `offset`."""
@@ -39,11 +40,21 @@ class Details(NamedTuple):
     """What makes that sum to 1 at each time."""
 
     @classmethod
-    def of(cls, data: Floats, offset: float, smoothed: Sequence[Floats], sigma: float) -> Details:
-        """With bands that a Gaussian of `sigma` samples parts."""
+    def of(
+        cls,
+        data: Floats,
+        live: Mask | None,
+        offset: float,
+        smoothed: Sequence[Floats],
+        sigma: float,
+    ) -> Details:
+        """Gather them, with bands that a Gaussian of `sigma` samples parts."""
+        if live is not None:
+            data = np.where(live, data, np.float32(np.nan))
         taps, gains = windows.normalised_gaussian(sigma, data.shape[-1])
+        gains = np.pad(gains, (0, LANES))
         data = np.require(data, np.float32, ["C", "W"]).reshape(_rows.three_axes(data.shape))
-        return cls(data, np.float32(offset), tuple(smoothed), taps, np.pad(gains, (0, LANES)))
+        return cls(data, live is not None, np.float32(offset), tuple(smoothed), taps, gains)
 
     def powers(self, first: Grid, second: Grid) -> Floats:
         """(node, node, part, time): sums of the parts' squares, and then of what counts in them."""
@@ -80,7 +91,7 @@ def _split(details: Details, i: int, j: int, padded: Floats, parts: Floats) -> N
         store(padded, pitch + radius + k, if_less(0, live, a - b, 0))
         store(padded, 2 * pitch + radius + k, if_less(0, live, b - c, 0))
         moved = if_less(0, live, abs(value - a) + abs(a - b) + abs(b - c), 0)
-        store(parts, _PARTS * width + k, if_less(abs(value) * _ROUNDING, moved, 1, 0))
+        store(parts, _PARTS * width + k, if_less(abs(value) * ROUNDING, moved, 1, 0))
     for k in range(0, length, LANES):
         at = radius + k
         x, y, z = load(padded, at), load(padded, at + pitch), load(padded, at + 2 * pitch)

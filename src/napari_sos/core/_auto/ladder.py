@@ -2,9 +2,6 @@
 
 Each smooths the one before it further. That one has no short wavelengths left, so a rough series
 will do, with half the terms that the image itself would need.
-
-The constants were fitted together, to the scores that docs/quality.md lists under "What was
-fitted". Lateral lengths are in traces at a spread of 1.
 """
 
 from __future__ import annotations
@@ -22,19 +19,18 @@ from .._diffusion.operator import Diffusion, alpha_for, response
 from .._kernels.types import Floats, Mask
 from .._shared.progress import Progress, stages
 from ..resolution import Scales
+from .tuning import tuning_for
 
 
 class Rung(NamedTuple):
-    half_width: float
-    growth: float
-    """That grows as this power of the usual spread. The finest must span the noise, but the longest
-    is held back by the length of the layers."""
+    """How one of the smoothings is solved."""
+
     gaussian: bool
     """An exponential window has the sharper peak, and a Gaussian the shorter series."""
     tolerance: float
 
 
-RUNGS = (Rung(1.8, 1.0, False, 0.01), Rung(4.75, 0.9, False, 0.018), Rung(17.0, 0.8, True, 0.04))
+RUNGS = (Rung(False, 0.01), Rung(False, 0.018), Rung(True, 0.04))
 _LOCAL_GROWTH = 0.75
 """Where the spread is not the usual one, all follow it by this power."""
 _FAULT_BLUR, _LEAST_BLUR, _BLUR_TOLERANCE = 0.08, 0.01, 0.04
@@ -61,7 +57,9 @@ class Ladder:
     def half_widths(self) -> list[float]:
         """Where the spread is widest."""
         most = (self._widest / self._usual) ** _LOCAL_GROWTH
-        return [rung.half_width * self._usual**rung.growth * most for rung in RUNGS]
+        tuning = tuning_for(len(self.scales.spreads) + 1)
+        pairs = zip(tuning.half_widths, tuning.width_growths, strict=True)
+        return [width * self._usual**growth * most for width, growth in pairs]
 
     @property
     def weights(self) -> np.ndarray:
