@@ -41,6 +41,7 @@ nav:
       - Fibres: fibres.md
       - Smoothing: smoothing.md
       - Resolution: resolution.md
+      - Footprint: footprint.md
       - Semblance: semblance.md
       - Faults: faults.md
       - Fault surfaces: fault-surfaces.md

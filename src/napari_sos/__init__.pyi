@@ -16,6 +16,7 @@ from .core.faults import fault_likelihood as fault_likelihood
 from .core.faults import fault_orientation as fault_orientation
 from .core.flattening import along_horizon as along_horizon
 from .core.flattening import flatten as flatten
+from .core.footprint import remove_footprint as remove_footprint
 from .core.gathers import align_gather as align_gather
 from .core.gathers import pairwise_correlations as pairwise_correlations
 from .core.gathers import reject_traces as reject_traces

@@ -106,6 +106,9 @@ contributions:
   - id: napari-sos.relative_time
     title: Relative geologic time
     python_name: napari_sos.plugin._widgets.generated:relative_time
+  - id: napari-sos.remove_footprint
+    title: Remove footprint
+    python_name: napari_sos.plugin._widgets.generated:remove_footprint
   - id: napari-sos.segment
     title: Segment
     python_name: napari_sos.plugin._widgets.generated:segment
@@ -292,6 +295,8 @@ contributions:
     display_name: Reject traces
   - command: napari-sos.relative_time
     display_name: Relative geologic time
+  - command: napari-sos.remove_footprint
+    display_name: Remove footprint
   - command: napari-sos.segment
     display_name: Segment
   - command: napari-sos.select_body
@@ -366,6 +371,7 @@ contributions:
     - command: napari-sos.interpolate
     - command: napari-sos.notch_filter
     - command: napari-sos.reject_traces
+    - command: napari-sos.remove_footprint
     - command: napari-sos.smooth_bands
     - command: napari-sos.smooth_prestack
     napari/layers/measure:

@@ -27,6 +27,7 @@ AMPLITUDES = {
     "smooth as needed": partial(sos.smooth, half_width="auto"),
     "smooth bands": sos.smooth_bands,
     "median": sos.median,
+    "remove footprint": sos.remove_footprint,
     "despike": partial(sos.median, threshold=3),
     "notch": sos.notch_filter,
     "dip filter": sos.dip_filter,

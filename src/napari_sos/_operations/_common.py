@@ -22,6 +22,11 @@ MUTE = Flag(
         "Runs of zeros that reach either end of a row are left out, as padding is.",
     ),
 )
+FOOTPRINT = Flag(
+    "footprint",
+    "Allow for footprint",
+    "Take out any stripes and seams along the grid first, so that they are not taken for faults.",
+)
 REMOVED = View(
     "removed", "Removed part", Look.AMPLITUDE, lambda run: run.image - run.result, shown=False
 )
@@ -55,11 +60,15 @@ def given_sigma(arguments: Arguments) -> Any:
     return tensors.SIGMA if sigma is None else sigma
 
 
-def guide_resolution(image: Any, arguments: Arguments) -> Resolution:
-    """That of the image in which faults are sought: the guide, if that is an image."""
+def searched_image(image: Any, arguments: Arguments) -> Any:
+    """Return the image in which faults are sought: the guide, if that is an image."""
     guide: Any = arguments.get("guide")
-    is_image = hasattr(guide, "dtype") and guide.shape == image.shape
-    return resolve(arguments["resolution"], guide if is_image else image, arguments["mute"])
+    return guide if hasattr(guide, "dtype") and guide.shape == image.shape else image
+
+
+def guide_resolution(image: Any, arguments: Arguments) -> Resolution:
+    """That of the image in which faults are sought."""
+    return resolve(arguments["resolution"], searched_image(image, arguments), arguments["mute"])
 
 
 def orientation_reach(arguments: Arguments, *, exact: bool = False) -> int:

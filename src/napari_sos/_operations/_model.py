@@ -295,6 +295,9 @@ class Operation:
     resolution: Callable[[Any, Arguments], Any] | None = None
     """From the whole image to its argument `resolution` in full, or None if that is not used. It
     reads a few sections, and comes before all else, since the halo depends on it."""
+    footprint: Callable[[Any, Arguments], Any] | None = None
+    """From the whole image to the one whose footprint the call allows for, or None if it does not.
+    Each part is then given its own as the argument `footprint`, which takes no halo."""
     memory: float | Callable[[Arguments, tuple[int, ...]], float] = 10
     """Peak memory in float32 copies of the image, or a function of the arguments and the shape.
     It is for the usual `sigma` and no gaps: the estimate adds what those cost."""

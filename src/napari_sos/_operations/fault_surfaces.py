@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..core.fault_surfaces import find_faults
-from ._common import MUTE, RESOLUTION
+from ._common import FOOTPRINT, MUTE, RESOLUTION
 from ._model import Image, Look, Number, Operation, View
 
 FAULTS = Image(
@@ -50,6 +50,7 @@ OPERATIONS = (
                 words={"usual": None},
             ),
             RESOLUTION,
+            FOOTPRINT,
             MUTE,
         ),
         views=(

@@ -9,6 +9,7 @@ from ..core._kernels.threads import thread_count
 from ..core.faults import ANGLES, fault_likelihood, fault_orientation
 from ..core.resolution import Scales
 from ._common import (
+    FOOTPRINT,
     GUIDE,
     MEASURED_SIGMA,
     MUTE,
@@ -16,6 +17,7 @@ from ._common import (
     combined_reach,
     guide_resolution,
     orientation_reach,
+    searched_image,
 )
 from ._model import Arguments, Choice, Flag, Look, Number, Operation, Run, View
 
@@ -71,6 +73,7 @@ _SEARCH = (
     GUIDE,
     MEASURED_SIGMA,
     RESOLUTION,
+    FOOTPRINT,
     MUTE,
 )
 
@@ -84,6 +87,7 @@ OPERATIONS = (
         views=(View("likelihood", "Fault likelihood", Look.OVERLAY),),
         halo=fault_reach,
         resolution=guide_resolution,
+        footprint=searched_image,
         memory=fault_memory,
         menu="measure",
     ),
@@ -108,6 +112,7 @@ OPERATIONS = (
         views=(View("degrees", "Fault angle", _angle_look),),
         halo=lambda arguments, ndim: tuple(n + _ANGLE_REACH for n in fault_reach(arguments, ndim)),
         resolution=guide_resolution,
+        footprint=searched_image,
         memory=fault_memory,
         menu="measure",
     ),

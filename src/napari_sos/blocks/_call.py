@@ -26,6 +26,7 @@ from .._operations._model import (
     TensorWindow,
     View,
 )
+from ..core._footprint.correction import Footprint
 from ..core._kernels.threads import limit_threads
 from ..core._shared import checks
 from ..core._shared.field import long_axes, real_array
@@ -35,6 +36,7 @@ from ..core.resolution import Resolution
 from ..core.tensors import structure_tensors
 from . import _boxes
 from ._boxes import WHOLE, Box, Shape, as_box, clipped, extent, padded, within, without
+from ._footprint import LazyFootprint
 from ._reading import is_tensors, read_box
 
 
@@ -89,7 +91,7 @@ def with_progress(
 IMAGE = "image"
 """The name of the first image among a call's inputs."""
 
-RESOLUTION = "resolution"
+RESOLUTION, FOOTPRINT = "resolution", "footprint"
 
 _TRIAL_LENGTH = 6
 """Just over the thinnest block, so that a trial costs next to nothing."""
@@ -118,6 +120,8 @@ class Call:
                 self.arguments[each.name] = each.measure(self.image, self.arguments)
         if operation.resolution and (found := operation.resolution(self.image, self.arguments)):
             self.arguments[RESOLUTION] = found
+        if operation.footprint and self.arguments[FOOTPRINT] is True:
+            self._measure_footprint(operation.footprint(self.image, self.arguments))
         self.inputs = {IMAGE: self.image} | {
             name: _sliceable(value, name)
             for name, value in self.arguments.items()
@@ -216,6 +220,11 @@ class Call:
             self._try(None)  # the function says better what is wrong
             raise
 
+    def _measure_footprint(self, image: Any) -> None:
+        if image is not None:
+            resolution, mute = self.arguments.get(RESOLUTION), self.arguments["mute"]
+            self.arguments[FOOTPRINT] = LazyFootprint(image, resolution, mute)
+
     def _is_on_grid(self, value: Any) -> bool:
         if isinstance(value, Resolution):
             return True
@@ -290,5 +299,7 @@ def _stand_in(source: Any, box: Box) -> Any:
     """Noise in place of a box of an input, from 0 to 1 so that it will do for weights too."""
     if isinstance(source, Resolution):
         return source[box]
+    if isinstance(source, Footprint | LazyFootprint):
+        return Footprint(extent(box))
     noise = np.random.default_rng(0).random(extent(box), np.float32)
     return structure_tensors(noise) if is_tensors(source) else noise

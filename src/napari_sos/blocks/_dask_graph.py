@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from operator import itemgetter
 from typing import Any
 
@@ -39,6 +39,7 @@ from ._boxes import (
     without,
 )
 from ._call import IMAGE, Call, Derived, Part
+from ._footprint import LazyFootprint
 from ._memory import available_memory
 from ._reading import has_data, keep_mutes, read_box
 from ._run import bytes_per_sample
@@ -101,6 +102,8 @@ class Tasks:
         layer, mute = self._layer, self._call.has_mutes(name)
         if isinstance(source, Derived):
             return partial(Tasks(source.call, layer).part, Part.result, halo=source.call.halo())
+        if isinstance(source, LazyFootprint):
+            return self._footprint_reader(source)
         if not isinstance(source, da.Array):
             held = layer.hold(source)
             return lambda box: Task(None, read_box, held, box, name, mute)
@@ -117,6 +120,23 @@ class Tasks:
             return Task(None, _keep_mutes, block, box[-1], first, last)
 
         return read
+
+    def _footprint_reader(self, source: LazyFootprint) -> Callable[[Box], Task]:
+        """Return what makes the task of a box's footprint. Each tile is measured by one task."""
+        tiling, read = source.tiling, self._reader("footprint", source.image)
+
+        @cache
+        def steps(tile: tuple[int, ...]) -> TaskRef:
+            return self._layer.add(_on_this_thread, tiling.measure, read(tiling.box_of(tile)))
+
+        return lambda box: Task(
+            None, _on_this_thread, tiling.fit, box, List(*map(steps, tiling.tiles(box)))
+        )
+
+
+def _on_this_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    with limit_threads(1):
+        return function(*arguments)
 
 
 def _piece(chunk: Any, box: Box) -> np.ndarray:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._operations._model import Run
+from ..core._footprint.correction import Footprint
 from ..core._kernels.rows import row_width
 from ..core._kernels.threads import thread_count
 from ..core._shared.field import long_axes
@@ -19,7 +20,8 @@ from ..core._tensors.tensor_field import PAIRS, Axis, node_step
 from ..core.resolution import Resolution
 from ..core.tensors import SIGMA
 from ._boxes import Shape
-from ._call import Call, view_named, with_progress
+from ._call import FOOTPRINT, Call, view_named, with_progress
+from ._footprint import LazyFootprint
 from ._memory import available_memory, format_size
 from ._reading import is_tensors
 
@@ -97,7 +99,8 @@ def memory_needed(call: Call, views: Collection[str] = (), shape: Shape | None =
 
 
 def _images(call: Call) -> list[Any]:
-    return [each for each in call.inputs.values() if not isinstance(each, Resolution)]
+    measured = Resolution | Footprint | LazyFootprint
+    return [each for each in call.inputs.values() if not isinstance(each, measured)]
 
 
 def input_bytes(call: Call) -> int:
@@ -133,5 +136,7 @@ def run_whole(call: Call, progress: Progress | None = None) -> Run:
         name: np.asanyarray(value) if hasattr(value, "dtype") else value
         for name, value in call.arguments.items()
     }
+    if isinstance(arguments.get(FOOTPRINT), LazyFootprint):  # the function measures it in one go
+        arguments[FOOTPRINT] = True
     options = with_progress(call.operation.function, arguments, progress)
     return Run(image, arguments, call.operation.call(image, **options))

@@ -24,6 +24,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .. import __version__
+from ..core._footprint.correction import Footprint
 from ..core.resolution import Resolution
 from ..core.tensors import StructureTensors
 from ._boxes import Box, Edges, as_box, extent, overlaps
@@ -183,7 +184,7 @@ def _digest(part: Part, salt: Any) -> str:
             digest.update(repr((value.dtype.str, value.shape)).encode())
             for plane in np.atleast_2d(value):
                 digest.update(np.ascontiguousarray(plane).data)
-        elif isinstance(value, StructureTensors | Resolution):
+        elif isinstance(value, StructureTensors | Resolution | Footprint):
             digest.update(pickle.dumps(value))
         else:
             digest.update(repr(value).encode())

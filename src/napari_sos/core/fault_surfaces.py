@@ -197,6 +197,7 @@ def find_faults(
     min_size: int | None = None,
     max_throw: float | None = None,
     resolution: Given = None,
+    footprint: bool = True,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Faults:
@@ -219,6 +220,9 @@ def find_faults(
         The largest throw to look for, in samples. By default 4.5 periods, and less on short faults.
     resolution : Resolution, float or sequence of float, optional
         What the windows follow: see `measure_resolution`. By default it is measured.
+    footprint : bool, optional
+        Whether stripes and seams along the grid are taken out first, with a warning, as
+        `remove_footprint` does. Otherwise each can be taken for a fault.
     mute : bool, optional
         Whether runs of zeros at the ends of traces are no data.
     progress : callable, optional
@@ -252,9 +256,10 @@ def find_faults(
     threshold = checks.number("threshold", threshold, 0, 1, above=True)
     min_size = None if min_size is None else checks.integer("min_size", min_size, 1)
     max_throw = None if max_throw is None else checks.number("max_throw", max_throw, 1)
+    footprint = checks.choice("footprint", footprint, (False, True))
     field = prepare(image, mute=mute, centre=True)
     report(progress, 0.0)
-    sheets = Survey(field, resolution).find(progress, threshold, min_size, max_throw)
+    sheets = Survey(field, resolution).find(progress, threshold, min_size, max_throw, footprint)
     report(progress, 1.0)
     return Faults((Fault(s, k, field.shape) for k, s in enumerate(sheets, 1)), field.shape)
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._faults.ridges import Ridges, thin_image, wide_image
 from ._faults.search import Search
+from ._footprint.correction import Footprint, allowing_for, checked
 from ._kernels.types import Floats
 from ._shared import checks
 from ._shared.field import Field, prepare, real_array
@@ -29,6 +30,7 @@ def fault_likelihood(
     min_dip: float | None = None,
     sigma: Sigma | None = None,
     resolution: Given = None,
+    footprint: bool | Footprint = True,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Floats:
@@ -40,9 +42,9 @@ def fault_likelihood(
     s0 is above what noise gives. Values over 0.5 are breaks, and lower ones hints. In a section, a
     fault that shows as a reflection across the layers counts too.
 
-    Any straight break counts: the edge of a channel or of salt, a bad trace, a seam between
-    surveys. So can a tight fold, unless `sigma` is small enough to follow it. Faults less than
-    three traces apart merge, and where there are no layers none is found.
+    Any straight break counts: the edge of a channel or of salt, or a bad trace. So can a tight
+    fold, unless `sigma` is small enough to follow it. Faults less than three traces apart merge,
+    and where there are no layers none is found.
 
     Parameters
     ----------
@@ -65,6 +67,9 @@ def fault_likelihood(
     resolution : Resolution, float or sequence of float, optional
         In place of what `measure_resolution` finds. One number is the spread in traces. One for
         each axis are the spreads, and then the period.
+    footprint : bool
+        Whether stripes and seams along the grid are taken out first, with a warning, as
+        `remove_footprint` does. Otherwise each can be taken for a fault.
     mute : bool
         Whether runs of zeros at the ends of traces are no data. The likelihood there is 0.
     progress : callable, optional
@@ -89,7 +94,9 @@ def fault_likelihood(
     array([33])
     """
     thin = checks.choice("thin", thin, (False, True))
-    field, ridges = _search(image, guide, length, min_dip, sigma, resolution, mute, progress)
+    field, ridges = _search(
+        image, guide, length, min_dip, sigma, resolution, footprint, mute, progress
+    )
     likelihood = (thin_image if thin else wide_image)(ridges, field.data.shape)
     report(progress, 1.0)
     return field.attribute(likelihood)
@@ -105,6 +112,7 @@ def fault_orientation(
     min_dip: float | None = None,
     sigma: Sigma | None = None,
     resolution: Given = None,
+    footprint: bool | Footprint = True,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Floats:
@@ -123,7 +131,7 @@ def fault_orientation(
         axis 1, from -180 to 180, such that the fault goes down towards ``strike + 90``.
     threshold : float
         The least likelihood that counts as a fault.
-    guide, length, min_dip, sigma, resolution, mute, progress : optional
+    guide, length, min_dip, sigma, resolution, footprint, mute, progress : optional
         As in `fault_likelihood`.
 
     Returns
@@ -148,7 +156,9 @@ def fault_orientation(
     image = real_array(image)
     if angle == "strike" and sum(size > 1 for size in image.shape) < 3:
         raise ValueError(f"angle 'strike' needs a 3D image, not shape {image.shape}")
-    field, ridges = _search(image, guide, length, min_dip, sigma, resolution, mute, progress)
+    field, ridges = _search(
+        image, guide, length, min_dip, sigma, resolution, footprint, mute, progress
+    )
     shape = field.data.shape
     angles = np.full(shape, np.nan, np.float32)
     on = thin_image(ridges, shape) >= threshold
@@ -166,11 +176,13 @@ def _search(
     min_dip: float | None,
     sigma: Sigma | None,
     resolution: Given,
+    footprint: bool | Footprint,
     mute: bool,
     progress: Progress | None,
 ) -> tuple[Field, list[Ridges]]:
     length = None if length is None else checks.number("length", length, 2, 100)
     min_dip = None if min_dip is None else checks.number("min_dip", min_dip, 30, 90)
+    footprint = checked(footprint)
     field = prepare(image, mute=mute, centre=True)
     if sigma is not None:
         checks.per_axis("sigma", sigma, len(field.shape))
@@ -178,7 +190,9 @@ def _search(
     report(progress, 0.0)
     source = guide_field(field, guide, mute)
     steering = tensors_for(source, guide) if isinstance(guide, StructureTensors) else sigma
-    search = Search(Scales(resolve_field(resolution, source), source), length, min_dip)
+    resolution = resolve_field(resolution, source)
+    source = allowing_for(footprint, source, resolution)
+    search = Search(Scales(resolution, source), length, min_dip)
     return field, search.ridges(source, steering, searching)
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from .._faults.cuts import steering_tensors
 from .._faults.ridges import Ridges
 from .._faults.search import Search
+from .._footprint.correction import allowing_for
 from .._kernels.threads import run_all
 from .._kernels.types import Mask
 from .._shared.field import Field, long_axes
 from .._shared.progress import Progress, report, stages
 from .._slope_sampling import STEEPEST
-from ..resolution import Given, Scales, resolve_field
+from ..resolution import Given, Resolution, Scales, resolve_field
 from .joining import joined
 from .masks import mask_ridges
 from .patches import patches
@@ -51,8 +52,12 @@ class Survey:
         return cls(replace(field, data=field.data.reshape(shape), live=live, missing=None))
 
     @cached_property
+    def resolved(self) -> Resolution:
+        return resolve_field(self.resolution, self.field)
+
+    @cached_property
     def scales(self) -> Scales:
-        return Scales(resolve_field(self.resolution, self.field), self.field)
+        return Scales(self.resolved, self.field)
 
     @cached_property
     def units(self) -> np.ndarray:
@@ -66,11 +71,15 @@ class Survey:
         threshold: float = 0.5,
         min_size: float | None = None,
         max_throw: float | None = None,
+        footprint: bool = True,
     ) -> list[Sheet]:
         """The faults, largest first."""
         ndim = self.field.data.ndim
         if ndim < 2:
             return []
+        if footprint:
+            corrected = Survey(allowing_for(True, self.field, self.resolved), self.resolved)
+            return corrected.find(progress, threshold, min_size, max_throw, footprint=False)
         searching, joining, matching = stages(progress, 6, 1, 2)
         ridges = Search(self.scales).ridges(self.field, None, searching)
         ridges = [each.above(_FAINT * threshold) for each in ridges]

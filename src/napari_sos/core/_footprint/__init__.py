@@ -1,0 +1,1 @@
+"""Measuring and undoing acquisition footprint."""
