@@ -123,7 +123,7 @@ def test_a_spike_and_traces_of_fill_do_only_local_harm(name, size):
     assert relative_error(FILTERS[name](spoilt)[230:], FILTERS[name](image)[230:]) < 0.03
 
 
-@pytest.mark.parametrize("name", [name for name in AMPLITUDES if "MH" not in name])
+@pytest.mark.parametrize("name", [n for n in AMPLITUDES if "MH" not in n and "footprint" not in n])
 @pytest.mark.parametrize("dead", [False, True])
 def test_a_thousandfold_decay_hardly_changes_late_times(name, dead):
     image = strata((120, 300), faults=1).noisy

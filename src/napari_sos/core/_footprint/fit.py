@@ -13,12 +13,13 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from .._kernels.types import Floats
+from .._kernels.types import Floats, Mask
 from .._shared.windows import gaussian, known_mean
 
 STRETCH = 4
@@ -40,8 +41,17 @@ _OCTAVE_SHARE = 0.3
 """The most power in an octave, over that of the roughness. One seam, or swaths, have this much."""
 _CAUTION = 2.0
 """Errors count this many times, since geology too is partly the same in several windows."""
+_BLUR = 3
+"""A fault that migration has spread makes this many lines on each side of it rough."""
 _ALONG, _DOWN = 2.5, 2.0
 """The sigmas of what changes slowly: along a line in places, and with depth in windows."""
+
+
+class _Trust(NamedTuple):
+    weights: Floats
+    """The inverse variance of each step."""
+    near_fault: Mask
+    """Where roughness is no sign of footprint."""
 
 
 def fit_lines(steps: Floats, lag: int) -> tuple[Floats | None, Floats | None]:
@@ -52,23 +62,24 @@ def fit_lines(steps: Floats, lag: int) -> tuple[Floats | None, Floats | None]:
     gain is fitted as the same at all depths and then as fading with depth.
     """
     gains, delays = (_filled(each) for each in steps[:2])
-    weights = _weights(steps[2])
-    groups = weights.shape[1]
-    slow_weights = _slow(weights)
+    weights, groups = _weights(np.maximum(steps[2], 0)), steps.shape[2]
+    # At a fault, the lines have data but fail to match at most depths.
+    matching = np.sign(steps[2]) @ np.ones((steps.shape[-1], 1), np.float32)
+    quick = _Trust(weights, _beside(matching < 0))
+    slow = _Trust(_slow(weights), _beside(_slow(matching) < 0))
 
-    def slow(values: Floats) -> Floats:
-        return _slow(weights * values) / (slow_weights + np.float32(1e-9))
+    def averaged(values: Floats) -> Floats:
+        return _slow(weights * values) / (slow.weights + np.float32(1e-9))
 
-    gains = slow(gains)
-    gain, found = _fit(gains, slow_weights, _LEAST_GAIN, periodic=True)
-    fading, found = _fit(gains - np.diff(gain, axis=0), slow_weights, _LEAST_GAIN, found, _DOWN)
+    gains = averaged(gains)
+    gain, found = _fit(gains, slow, _LEAST_GAIN, periodic=True)
+    fading, found = _fit(gains - np.diff(gain, axis=0), slow, _LEAST_GAIN, found, _DOWN)
     gain = interpolated(gain + fading, STRETCH, groups if found.any() else 0)
 
-    delay, found = _fit(slow(delays), slow_weights, _LEAST_DELAY * lag, periodic=True)
+    delay, found = _fit(averaged(delays), slow, _LEAST_DELAY * lag, periodic=True)
     if groups > 1:
         delay, found = (interpolated(each, STRETCH, groups) for each in (delay, found))
-        quick, found = _fit(delays - np.diff(delay, axis=0), weights, _LEAST_DELAY * lag, found)
-        delay += quick
+        delay += _fit(delays - np.diff(delay, axis=0), quick, _LEAST_DELAY * lag, found)[0]
     return _unless_faint(gain, _LEAST_GAIN), _unless_faint(delay, _LEAST_DELAY * lag)
 
 
@@ -92,6 +103,11 @@ def interpolated(values: Floats, factor: int, count: int) -> Floats:
 
 def _across(values: Floats, sigma: float) -> Floats:
     return gaussian(values, (sigma, 0, 0))
+
+
+def _beside(broken: Mask) -> Mask:
+    """Return the pairs of lines whose roughness a fault between some of them can change."""
+    return ndimage.maximum_filter1d(broken, 2 * _BLUR + 1, axis=0) if broken.any() else broken
 
 
 def _filled(steps: Floats) -> Floats:
@@ -145,7 +161,7 @@ class _DepthMean:
 
 def _fit(
     steps: Floats,
-    weights: Floats,
+    trust: _Trust,
     least: float,
     found: Floats | float = 0.0,
     depth: float | None = None,
@@ -156,12 +172,14 @@ def _fit(
 
     `found` is how sure an earlier fit was.
     """
-    power, sure = _roughness(steps, _DepthMean(weights, depth), least, periodic)
+    power, sure = _roughness(
+        steps, _DepthMean(trust.weights * ~trust.near_fault, depth), least, periodic
+    )
     sure = np.maximum(_on_lines(sure), found)
     footprint = np.zeros_like(sure)
     if not sure.any():
         return footprint, sure
-    mean_of, most = _DepthMean(_on_lines(weights), depth), _OCTAVE_SHARE * _on_lines(power)
+    mean_of, most = _DepthMean(_on_lines(trust.weights), depth), _OCTAVE_SHARE * _on_lines(power)
     profile = np.zeros((len(steps) + 1, *steps.shape[1:]), np.float32)
     np.cumsum(steps, axis=0, out=profile[1:])
     shorter = profile

@@ -64,7 +64,8 @@ def measure_steps(lines: Floats, windows: Windows) -> Floats:
     """Return the log gain, the delay and the correlation of each line against the one before.
 
     `lines` is (line, trace, time), with NaN for no data. The result is (3, pair of lines, group of
-    traces, window). Where the lines do not match, the steps are NaN and the correlation is 0.
+    traces, window). Where the lines do not match, the steps are NaN and the correlation is -1, or
+    0 if that is for lack of data.
     """
     groups = math.ceil(lines.shape[1] / GROUP)
     sums = np.empty((5, len(lines) - 1, groups, windows.count), np.float32)
@@ -78,7 +79,8 @@ def measure_steps(lines: Floats, windows: Windows) -> Floats:
         delay = np.arctan(odd / (4 * product * np.sin(turn))) * windows.lag / turn
         steps = np.stack([np.log(after / before) / 2, delay, match])
     unknown = ~((match > _LEAST_MATCH) & np.isfinite(steps).all(axis=0))
-    np.copyto(steps, np.array([np.nan, np.nan, 0], np.float32).reshape(3, 1, 1, 1), where=unknown)
+    np.copyto(steps[:2], np.nan, where=unknown)
+    np.copyto(steps[2], -np.sign(np.minimum(before, after)), where=unknown)
     return steps
 
 
