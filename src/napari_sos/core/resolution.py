@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import product
 from typing import Any, cast
 
 import numpy as np
@@ -12,24 +12,19 @@ from numpy.typing import ArrayLike
 
 from ._resolution.grids import Grid, decimated
 from ._shared import checks
-from ._shared.field import Field, long_axes, prepare, real_array
+from ._shared.field import Field, long_axes, real_array
 from ._shared.windows import with_gaps
 
 NOMINAL_PERIOD = 8.5
 """The period, in samples, for which windows along time are stated: 29 Hz at 4 ms."""
 WIDEST_SPREAD, LONGEST_PERIOD = 16, 100
 
-_SECTIONS = 4
-"""Measured along each lateral axis of a volume."""
-_STRIP, _MOST_STRIPS = 256, 4
-"""Long sections are measured in strips of this many traces."""
 _TRACES_FOR_PERIOD = 16
 """Of each strip."""
-_LEAST_SHAPE = (8, 16)
-"""A section with fewer traces or samples has nothing to measure."""
 _WORKING_SPREAD = 2.5
 """Traces can be decimated until the spread is this small, and faults lose nothing."""
-_WORTH_DECIMATING = 1.25
+_LEAST_ZOOM, _LEAST_TIME_STEP = 1.6, 1.25
+"""Decimating traces, or samples, by less than these saves too little time to be worth it."""
 
 
 class Resolution:
@@ -221,14 +216,14 @@ class Scales:
     def zooms(self) -> list[float]:
         """Traces for each one of `working_grids`."""
         zooms = np.percentile(self._spreads, 20, axis=1) / _WORKING_SPREAD
-        return np.where(zooms < _WORTH_DECIMATING, 1, zooms).tolist()
+        return np.where(zooms < _LEAST_ZOOM, 1, zooms).tolist()
 
     def native_grid(self, axis: int) -> Grid:
         return Grid.at_samples(np.array(self._box[axis]) - (self._whole[axis] - 1) / 2)
 
     def time_grid(self, step: float = 1) -> Grid:
         """A node every `step` nominal samples, and so as many to a period at all times."""
-        if step * self.longest_stretch < _WORTH_DECIMATING:
+        if step * self.longest_stretch < _LEAST_TIME_STEP:
             return self.native_grid(-1)
         widths = 1 / (step * self._stretch)
         return Grid.covering((np.cumsum(widths) - (widths + widths.sum()) / 2)[self._box[-1]])
@@ -267,45 +262,34 @@ def _numbers(given: Any, shape: tuple[int, ...]) -> list[float]:
 def _measure(image: Any, mute: bool, profiles: np.ndarray, spreads_too: bool) -> None:
     """Fill in those `profiles` that can be measured."""
     from ._resolution.period import dominant_periods
-    from ._resolution.spread import spreads
+    from ._resolution.sampling import Strip, evenly, read_strips
+    from ._resolution.spread import measure_spread
 
     *lateral, time = long_axes(image.shape)
-    strips = {axis: _read(image, axis, mute) for axis in lateral}
-    some = [strip[_evenly(len(strip), _TRACES_FOR_PERIOD)] for s in strips.values() for strip in s]
+    strips = {axis: read_strips(image, axis, mute) for axis in lateral}
+    live = [t[~np.isnan(t).all(axis=1)] for its in strips.values() for _, t in its]
+    some = [traces[evenly(len(traces), _TRACES_FOR_PERIOD)] for traces in live]
     if not some or (periods := dominant_periods(np.concatenate(some))) is None:
         return
     profiles[time] = np.minimum(periods, LONGEST_PERIOD)
+    if not spreads_too:
+        return
     grid = Scales(Resolution(profiles, tuple(image.shape))).time_grid()
-    measured = {axis: its for axis, its in strips.items() if its and spreads_too}
-    for axis, its in measured.items():
-        found = spreads([decimated(strip, [grid]) for strip in its])
-        spread, share = (np.interp(grid.samples, grid.nodes, each) for each in found)
-        profiles[axis] = np.minimum(spread, WIDEST_SPREAD)
-        profiles[-1] *= share ** (1 / len(measured))
-
-
-def _read(image: Any, axis: int, mute: bool) -> list[np.ndarray]:
-    """Strips of traces along an axis, with NaN in their gaps."""
-    shape = (image.shape[axis], image.shape[long_axes(image.shape)[-1]])
-    if any(size < least for size, least in zip(shape, _LEAST_SHAPE, strict=True)):
-        return []
-    parts = (real_array(image[box]) for box in _strips(image.shape, axis))
-    return [with_gaps(prepare(p.reshape(-1, shape[1]), mute=mute, centre=True)) for p in parts]
-
-
-def _strips(shape: tuple[int, ...], along: int) -> Iterator[tuple[slice, ...]]:
-    """Where to measure. A mirrored image is measured on the same traces."""
-    size, time = shape[along], long_axes(shape)[-1]
-    spans = [[slice(k, k + 1) for k in _evenly(n, _SECTIONS)] for n in shape]
-    most = _MOST_STRIPS if len(long_axes(shape)) == 2 else _MOST_STRIPS // 2
-    spans[time] = spans[along] = [slice(None)]
-    if size > most * _STRIP:
-        starts = _evenly(size - _STRIP + 1, most)
-        spans[along] = [slice(start, start + _STRIP) for start in starts]
-    return product(*spans)
-
-
-def _evenly(size: int, count: int) -> list[int]:
-    """The middles of an even `count` of equal parts of ``range(size)``, or all that there are."""
-    half = [int((k + 0.5) * size / count) for k in range(count // 2)]
-    return sorted({*half, *(size - 1 - k for k in half)})
+    measured, seams = {}, []
+    for axis in (axis for axis in lateral if strips[axis]):
+        found = measure_spread([Strip(first, decimated(t, [grid])) for first, t in strips[axis]])
+        if found.profiles is not None:
+            measured[axis] = [np.interp(grid.samples, grid.nodes, row) for row in found.profiles]
+        seams += [] if found.odd_part is None else [found.odd_part.describe(axis)]
+    if seams:
+        warnings.warn(
+            f"the noise changes sideways, as in a merged survey: {'; '.join(seams)}. One "
+            "resolution cannot suit both parts, so cut the image there and filter each by itself, "
+            "or give resolution= the spread of the part that matters",
+            stacklevel=4,
+        )
+    if measured:
+        usual, profiles[-1] = np.exp(np.log(list(measured.values())).mean(axis=0))
+        for axis in lateral:  # one that is too short to tell is taken to be like the other
+            spread = measured[axis][0] if axis in measured else usual
+            profiles[axis] = np.clip(spread, 1, WIDEST_SPREAD)

@@ -1,158 +1,173 @@
 """Over how many traces noise and faults are spread, at each time.
 
-The second difference along a layer, over a lag of h traces, leaves only what breaks the layer.
-Where that is smooth from trace to trace, its power grows 16-fold as h doubles. Once h is longer
-than the spread it grows twofold at a fault, and not at all in noise. The knee gives the spread.
-
-Sections come here with about `NOMINAL_PERIOD` samples to a period.
+Where noise is smooth from trace to trace, the roughness of the layers grows 16-fold as the lag
+doubles. Once the lag is longer than the spread it grows twofold at a fault, and not at all in
+noise. The knee between the two gives the spread.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from .._kernels.jit import bare_kernel
 from .._kernels.threads import run_all
-from .._kernels.types import Floats
-from .._shared.field import prepare
-from .._shared.windows import gaussian, known_mean, with_gaps
-from .._slope_sampling import sample_at
-from ..tensors import estimate_field
+from . import tuning
+from .roughness import LAGS, fit_grid, roughness
+from .sampling import Strip
 
-_LAGS = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24, 32])
 _HALF, _DOUBLE = [0, 1, 2, 3, 4, 5, 6, 7], [1, 3, 4, 5, 6, 7, 8, 9]
-"""Places in `_LAGS` of each h, and of 2 h."""
-_KNEE = 3.3
-"""The growth at the knee: safely above the 2 of a fault, and far below 16."""
-_SPREAD_AT_KNEE = 1.45
-"""Noise that is white on every n-th trace, and interpolated between, has its knee at n / 1.45."""
-_LAST_KNEE = 6
-"""The lags from this place on are too long for a knee, and serve only beyond one."""
-_LEVEL, _SLOPING, _LEAST_NOISE = 1.45, 1.8, 0.7
-"""Beyond the knee, noise alone grows by less than the first. Most surveys grow by the second or
-more, as their beds change at every scale: then only the third is taken for noise, which was chosen
-by eye as the most that leaves no layers in what is removed from Volve and F3."""
-_WHITE = 1.5
-"""Growth from lag 1 to lag 2 that the layers' own changes give to white noise."""
-_ONSET = 0.6
-"""Between that and the knee, the spread rises by this power, as that of an aperture does."""
-_SIGMA = 8.0
-"""The window of the slopes and of the layers' power, in traces and samples."""
-_WINDOW = 50.0
-"""The sigma along time, in samples: six periods."""
-_HUMP, _HISS = 1.7, 0.7
-"""An old stack often has a hiss that is new on every trace, above noise that is not. Then the
-growth is low at lag 1, passes the first of these at lag 2 or 3, and falls again. The knee is sought
-after the second, as a share of the power at lag 1, is taken off."""
-_FOLD_SIGMA, _ONLY_FOLDS = 16.0, 0.3
-"""Where shifts that are steady in this window explain this share of the differences at lag 2, the
-layers are only folded, and have no noise to measure. Surveys have up to 0.2."""
-_MOST, _MOST_OF_A_TRACE, _TRIMS = 6.0, 3.0, 4
-"""No sample counts for more than the first of these times the layers' power, and no trace for more
-than the second times the mean, which is found again a few times. Else a spike or a bad trace,
-being rough at every lag, would hide the knee. Faults cross many traces, and so count in full."""
+"""Places in `LAGS` of each h, and of 2 h."""
+_KNEE_LAGS = LAGS[:6]
+"""Longer ones serve only beyond a knee."""
+_LEAST_SAMPLES, _LEAST_SHARE = 4000, 0.15
+"""A part with a spread of its own has this many samples, and this share of all that were read."""
+_FAINTEST = 0.01
+"""It is also this rough at its spread, as noise 22 dB below the layers is."""
 
 
-def spreads(sections: list[Floats]) -> np.ndarray:
-    """(2, time): the spread, and the share of the roughness at that spread that is noise."""
-    return _spreads(np.sum(run_all(_roughness, sections), axis=0))
+class OddPart(NamedTuple):
+    """A run of traces whose spread is not that of the others."""
+
+    first: int
+    last: int
+    spread: float
+    other_spread: float
+
+    def describe(self, axis: int) -> str:
+        return (
+            f"from about index {self.first} to {self.last} of axis {axis} its spread is "
+            f"{self.spread:.1f} traces, and elsewhere {self.other_spread:.1f}"
+        )
 
 
-def _roughness(section: Floats) -> np.ndarray:
-    """(3, lag, time): the power of a section's second differences, its folds' part, and counts."""
-    field = prepare(section, mute=False, squeeze=False, centre=True)
-    slopes = estimate_field(field, _SIGMA, 1.0).slopes[..., 0]
-    traces = with_gaps(field)
-    traces = traces - known_mean(traces, (0, _SIGMA))
-    size = np.sqrt(6 * known_mean(np.square(traces), _SIGMA) + 1e-30)  # white noise then gives 1
-    differences = np.full((len(_LAGS), *traces.shape), np.nan, np.float32)
-    _differences(traces, np.ascontiguousarray(slopes), size, _LAGS, differences)
-    sums = np.zeros((3, len(_LAGS), section.shape[1]))
-    sums[2] = np.count_nonzero(~np.isnan(differences), axis=1)
-    differences[np.isnan(differences)] = 0
+class Spread(NamedTuple):
+    profiles: np.ndarray | None
+    """(2, time): the spread, and the share of the roughness there that is noise. None if there is
+    no knee, or no noise to have one."""
+    odd_part: OddPart | None = None
 
-    # A fold shifts a whole trace, and so leaves a multiple of the derivative along time.
-    derivative = np.nan_to_num(np.gradient(traces, axis=1) / size)
-    fit, norm = (gaussian(x * derivative, (0, _FOLD_SIGMA)) for x in (differences[1], derivative))
-    folds = np.square(fit) / (norm + 1e-30)
+
+def measure_spread(strips: list[Strip]) -> Spread:
+    """Measure strips that follow one lateral axis, and have about 8.5 samples to a period."""
+    grid = fit_grid(strips[0].traces.shape[1])
+    parts = run_all(roughness, [strip.traces for strip in strips])
+    counts, logs, folds = (np.concatenate(each, axis=-2) for each in zip(*parts, strict=True))
+    if not folds.sum() < tuning.TUNING.folds * counts[1].sum():
+        return Spread(None)
+    window = tuning.TUNING.spread_window / grid.step
+    places = np.concatenate([first + np.arange(len(traces)) for first, traces in strips])
+    odd_part = _odd_part(counts, logs, places, window)
+    found = _log_profiles(counts.sum(axis=1), logs.sum(axis=1), window)
+    if found is None:
+        return Spread(None, odd_part)
+    return Spread(np.exp([np.interp(grid.samples, grid.nodes, row) for row in found]), odd_part)
+
+
+def _log_profiles(counts: np.ndarray, logs: np.ndarray, window: float) -> np.ndarray | None:
+    """Return the logarithms of the spread and the noise's share, from sums of (lag, node)."""
     with np.errstate(invalid="ignore"):
-        share = folds / gaussian(np.square(differences[1]), (0, _FOLD_SIGMA))
-    sums[1, 1] = np.nansum(share, axis=0)
-
-    squares = np.minimum(np.square(differences, out=differences), _MOST, out=differences)
-    by_trace = kept = squares.sum(axis=2)
-    for _ in range(_TRIMS):
-        kept = np.minimum(kept, _MOST_OF_A_TRACE * kept.mean(axis=1, keepdims=True))
-    sums[0] = np.einsum("lx,lxt->lt", kept / (by_trace + 1e-30), squares)
-    return sums
-
-
-def _spreads(sums: np.ndarray) -> np.ndarray:
-    """(2, time) from summed `_roughness`. Both are 1 where the layers are flawless."""
-    total, folds, count = sums
-    if not folds[1].sum() < _ONLY_FOLDS * count[1].sum():
-        return np.ones((2, total.shape[1]))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        # A geometric mean, or the roughest times would speak for their neighbours.
-        logs = np.nan_to_num(np.log(_windowed(total, _SIGMA) / _windowed(count, _SIGMA) + 1e-12))
-        power = np.exp(_windowed(logs * count, _WINDOW) / _windowed(count, _WINDOW))
-    growths = (power[_DOUBLE] / power[_HALF]).T
-    above = power - _HISS * power[0]
-    without_hiss = (above[_DOUBLE] / above[_HALF]).T
-    without_hiss[:, 0] = without_hiss[:, :2].max(axis=1)
-    hump = growths[:, 1:3].max(axis=1)
-    hissing = (hump > np.maximum(_HUMP, growths[:, [0, 4, 5]].max(axis=1))) & (hump < _KNEE)
-    knees = np.array(
-        [_spread(each[:_LAST_KNEE]) for each in np.where(hissing[:, None], without_hiss, growths)]
-    )
-    weights = np.where(np.isnan(knees), 0, count[0])
-    if not weights.sum() > 0.5 * count[0].sum():
-        return np.ones((2, len(knees)))
-    knees = np.nan_to_num(knees, nan=1)
-    logs = np.log([knees, list(map(_noise_share, growths, knees))])
-    usual, slight = logs @ weights / weights.sum(), 1e-3 * weights.mean()  # to fill any gaps
-    total, count = _windowed(logs * weights, _WINDOW / 2), _windowed(weights, _WINDOW / 2)
-    return np.exp((total + slight * usual[:, None]) / (count + slight))
+        powers = np.exp(_windowed(logs, window) / _windowed(counts, window))
+    found = np.log([_spread_and_share(each) for each in powers.T]).T
+    weights = counts.max(axis=0) * ~np.isnan(found[0])
+    if not weights.sum() > 0.5 * counts.max(axis=0).sum():
+        return None
+    sums = np.nan_to_num(found) * weights
+    slight = 1e-3 / len(weights)  # of the mean over all times, which fills any gaps
+    total = _windowed(sums, window / 2) + slight * sums.sum(axis=1, keepdims=True)
+    return total / (_windowed(weights, window / 2) + slight * weights.sum())
 
 
-def _noise_share(growth: np.ndarray, spread: float) -> float:
-    """Noise that is new on every trace cannot be mistaken for geology, and counts in full."""
-    known = np.isfinite(growth)
-    if not known.any():
-        return 1.0
-    beyond = np.interp(2 * spread / _SPREAD_AT_KNEE, _LAGS[_HALF][known], growth[known])
-    doubt = np.interp(beyond, (_LEVEL, _SLOPING), (0, 1 - _LEAST_NOISE))
-    return float(1 - doubt * np.interp(spread, (1, _SPREAD_AT_KNEE), (0, 1)))
+def _spread_and_share(powers: np.ndarray) -> tuple[float, float]:
+    """Return both from the roughness at each lag, or NaN if it has no knee."""
+    tuned = tuning.TUNING
+    growth = powers[_DOUBLE] / powers[_HALF]
+    spread = _knee(growth)
+    # A hiss that is new on every trace, above noise that is not, makes the growth start low, rise,
+    # and then level off as noise does. The knee is then sought in what stands above the hiss.
+    # Broken layers level off too, but only once they are as rough as they are strong.
+    level = (growth < tuned.noise_growth) & (powers[_DOUBLE] < tuned.most_noise)
+    if growth[0] < min(growth[1], tuned.knee) and level[3:6].any():
+        above = np.maximum(powers - tuned.hiss * powers[0], 1e-30)
+        above = above[_DOUBLE] / above[_HALF]
+        if above[1] > tuned.knee:
+            spread = _knee(np.r_[np.nan, above[1:]])
+    if math.isnan(spread):
+        return math.nan, math.nan
+    known = ~np.isnan(growth)
+    beyond = np.interp(2 * spread / tuned.spread_at_knee, LAGS[_HALF][known], growth[known])
+    doubt = np.interp(beyond, (tuned.noise_growth, tuned.bed_growth), (0, 1 - tuned.least_noise))
+    # Noise that is new on every trace cannot be mistaken for geology, and counts in full.
+    return spread, float(1 - doubt * np.interp(spread, (1, tuned.spread_at_knee), (0, 1)))
+
+
+def _knee(growth: np.ndarray) -> float:
+    """Return the spread at which the growth falls through the knee, or NaN if it does not.
+
+    The growth is NaN at lags that a short axis or dead traces leave out.
+    """
+    tuned = tuning.TUNING
+    known = np.flatnonzero(~np.isnan(growth[: len(_KNEE_LAGS)]))
+    growth, spreads = np.log(growth[known]), np.log(tuned.spread_at_knee * _KNEE_LAGS[known])
+    knee = math.log(tuned.knee)
+    if not (growth <= knee).any():
+        return math.nan
+    k = int(np.argmax(growth <= knee))
+    if k == 0:
+        return math.exp(np.interp(growth[0], (math.log(tuned.white), knee), (0, spreads[0])))
+    return math.exp(np.interp(knee, growth[[k, k - 1]], spreads[[k, k - 1]]))
+
+
+def _odd_part(
+    counts: np.ndarray, logs: np.ndarray, places: np.ndarray, window: float
+) -> OddPart | None:
+    """Return the run of `places` whose spread differs most from the rest's, if by enough."""
+    # Each trace is judged by how much more its roughness grows, up to lag 6, than is usual.
+    usual = logs.sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1e-30)
+    excess = (logs - counts * usual).sum(axis=2) / np.maximum(counts.sum(axis=2), 1e-30)
+    shortest = 0 if counts[0].any() else 1
+    weights = np.minimum(counts[shortest], counts[4]).sum(axis=1)
+    run = _most_unusual_run(excess[4] - excess[shortest], weights, places)
+    if run is None:
+        return None
+    inside = (places >= run[0]) & (places <= run[1])
+    both = np.minimum(counts[1, inside].sum(axis=0), counts[1, ~inside].sum(axis=0))
+    spreads = []
+    for part in (inside, ~inside):
+        count, total = counts[:, part].sum(axis=1), logs[:, part].sum(axis=1)
+        found = _log_profiles(count, total, window)
+        if found is None or not both.any():
+            return None
+        spreads.append(math.exp(np.average(found[0], weights=both)))  # at the same times
+        lag = np.searchsorted(LAGS, max(spreads[-1], 2))
+        audible = total[lag].sum() > math.log(_FAINTEST) * count[lag].sum()
+        large = count[1].sum() * tuning.TUNING.fit_length > _LEAST_SAMPLES
+        if not (audible and large and len(np.unique(places[part])) > 4 * spreads[-1]):
+            return None  # the part has no noise, or is too small to show its spread
+    factor = tuning.TUNING.merged_with_white if min(spreads) < 1.1 else tuning.TUNING.merged
+    return OddPart(*run, *spreads) if max(spreads) > factor * min(spreads) else None
+
+
+def _most_unusual_run(
+    values: np.ndarray, weights: np.ndarray, places: np.ndarray
+) -> tuple[int, int] | None:
+    """Return the first and last place of the run that explains most of the values' variance."""
+    places, index = np.unique(places, return_inverse=True)
+    if not weights.any():
+        return None
+    values = values - np.average(values, weights=weights)
+    edges = np.linspace(0, len(places), min(len(places), 128) + 1).astype(int)
+    totals = (np.r_[0, np.bincount(index, x).cumsum()][edges] for x in (weights, weights * values))
+    shares, sums = ((each - each[:, None]) / weights.sum() for each in totals)
+    allowed = np.minimum(shares, 1 - shares) >= _LEAST_SHARE
+    if not allowed.any():
+        return None
+    explained = np.where(allowed, sums**2 / np.maximum(shares * (1 - shares), 1e-30), -1)
+    start, end = np.unravel_index(explained.argmax(), explained.shape)
+    return int(places[edges[start]]), int(places[edges[end] - 1])
 
 
 def _windowed(values: np.ndarray, sigma: float) -> np.ndarray:
     return ndimage.gaussian_filter1d(values, sigma, mode="constant")
-
-
-def _spread(growth: np.ndarray) -> float:
-    """From the growth at each lag. NaN if there is no knee."""
-    if growth[0] <= _KNEE:
-        share = math.log(max(growth[0], _WHITE) / _WHITE) / math.log(_KNEE / _WHITE)
-        return _SPREAD_AT_KNEE ** (share**_ONSET)
-    for k in range(1, len(growth)):
-        if growth[k] <= _KNEE < growth[k - 1]:
-            logs = np.log([np.maximum(growth[[k, k - 1]], 1e-3), _LAGS[[k, k - 1]]])
-            return _SPREAD_AT_KNEE * math.exp(np.interp(math.log(_KNEE), *logs))
-    return math.nan
-
-
-@bare_kernel
-def _differences(
-    traces: Floats, slopes: Floats, size: Floats, lags: np.ndarray, out: Floats
-) -> None:
-    for k, lag in enumerate(lags):
-        for trace in range(lag, len(traces) - lag):
-            for time in range(traces.shape[1]):
-                shift = lag * slopes[trace, time]
-                before = sample_at(traces, trace - lag, time - shift)
-                after = sample_at(traces, trace + lag, time + shift)
-                difference = before + after - 2 * traces[trace, time]
-                out[k, trace, time] = difference / size[trace, time]
