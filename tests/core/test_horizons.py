@@ -99,9 +99,9 @@ def test_a_field_horizon_is_the_same_from_either_end(shared, found_in, coverage)
     """Throws are less sure in the smoothed image, so there it stays within its block."""
     raw = np.load(shared / "data/field/f3_faults_3d.npy")[50:80, 30:150]
     image, faults = sos.smooth(raw), sos.find_faults(raw) if found_in == "raw" else "auto"
-    times = sos.track_horizon(image, [(14, 66, 62)], snap="trough", faults=faults)
+    times = sos.track_horizon(image, [(14, 60, 62)], snap="trough", faults=faults)
     picked = np.argwhere(~np.isnan(times))
-    far = tuple(picked[np.abs(picked - (14, 66)).sum(axis=1).argmax()])
+    far = tuple(picked[np.abs(picked - (14, 60)).sum(axis=1).argmax()])
     back = sos.track_horizon(image, [(*far, times[far])], faults=faults)
     both = ~np.isnan(times + back)
     assert both.mean() > coverage
