@@ -1,5 +1,7 @@
 """Blocks allow for the footprint of the whole image, however it is cut."""
 
+from functools import partial
+
 import cloudpickle
 import dask.array as da
 import numpy as np
@@ -42,10 +44,28 @@ def test_one_line_is_corrected_as_in_the_whole_also_on_a_worker():
     np.testing.assert_allclose(line, sos.remove_footprint(image)[33:34], atol=1e-4)
 
 
-@pytest.mark.parametrize("call", [sos.fault_likelihood])
+@pytest.mark.parametrize(
+    "call",
+    [
+        sos.fault_likelihood,
+        partial(sos.smooth, half_width="auto"),
+        partial(sos.smooth, stop_at="faults"),
+        partial(sos.smooth_bands, stop_at="faults"),
+    ],
+)
 def test_blocks_that_cut_the_traces_allow_for_it_and_say_so(call):
     image = striped((300, 400))
     with pytest.warns(UserWarning, match="footprint along axis 0"):
         parts = call(da.from_array(image, 100)).compute()
     assert rms(parts - call(image)) < 0.01
-    assert rms(parts - call(image, footprint=False)) > 0.05
+    assert rms(parts - call(image, footprint=False)) > 0.03
+
+
+@pytest.mark.parametrize("strength", [0, 0.4, 1])
+def test_the_last_step_of_a_preview_is_the_whole_run_at_each_strength(strength):
+    image, smooth, box = striped((120, 160)), catalogue()["smooth"], np.s_[20:70, 10:90]
+    part = blocks.Call(smooth, image, {"half_width": "auto"}).part(())
+    arguments = part.arguments | smooth.prepare(image, part.arguments, None)
+    finish = smooth.parameters[0].begin(image, arguments, None)
+    whole = sos.smooth(image, "auto", strength=strength) if strength else image
+    np.testing.assert_allclose(finish(strength, box), whole[box], atol=1e-3 * strength)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import convolve1d
 from scipy.signal import resample_poly
 
 import napari_sos as sos
@@ -100,6 +101,13 @@ def test_a_fault_along_a_grid_line_is_kept(shape, throw):
     assert relative_error(sos.remove_footprint(image), image) < 0.02
 
 
+def test_a_blurred_fault_along_a_grid_line_is_kept():
+    rng, (line, _, time) = np.random.default_rng(28), np.indices((64, 40, 160))
+    image = add_noise(reflections(time - 4 * (line > 31), rng), 15, rng)
+    image = convolve1d(image, [0.1, 0.8, 0.1], axis=0)
+    np.testing.assert_array_equal(sos.remove_footprint(image), image)
+
+
 def test_gaps_stay_and_the_rest_is_corrected(scene, striped):
     holed = striped.copy()
     holed[20], holed[:, 7], holed[30:, :, :17], holed[5:9, 20:30, 40:50] = 0, 0, 0, np.nan
@@ -128,6 +136,26 @@ def test_the_fault_search_allows_for_footprint_and_says_so(striped):
     assert picks(striped, footprint=False) > 50
 
 
+def test_auto_takes_footprint_out_as_far_as_its_strength_says(scene, striped):
+    with pytest.warns(UserWarning, match="footprint along axis 0"):
+        usual, faint = (sos.smooth(striped, "auto", strength=each) for each in (1, 0.001))
+    assert snr(scene.clean, usual) > snr(scene.clean, sos.smooth(scene.noisy, "auto")) - 6
+    assert snr(scene.clean, sos.smooth(striped, "auto", footprint=False)) < 16
+    assert relative_error(faint, striped) < 0.02
+    np.testing.assert_array_equal(sos.smooth(striped, "auto", strength=0), striped)
+
+
+def test_the_linear_filter_is_as_it_was(striped):
+    np.testing.assert_array_equal(sos.smooth(striped), sos.smooth(striped, footprint=False))
+
+
+def test_smoothing_up_to_faults_does_not_stop_at_stripes(scene, striped):
+    with pytest.warns(UserWarning, match="footprint along axis 0"):
+        result = sos.smooth(striped, stop_at="faults")
+    stopped = sos.smooth(striped, stop_at="faults", footprint=False)
+    assert snr(scene.clean, result) > snr(scene.clean, stopped) + 2
+
+
 def test_faults_are_found_through_footprint():
     scene = surveys.faulted((40, 80, 96), 27, snr_db=15, faults=2)
     with pytest.warns(UserWarning, match="footprint along axis 1"):
@@ -135,7 +163,9 @@ def test_faults_are_found_through_footprint():
     assert len(found) == 2
 
 
-@pytest.mark.parametrize("call", [sos.remove_footprint, sos.fault_likelihood, sos.find_faults])
+@pytest.mark.parametrize(
+    "call", [sos.remove_footprint, sos.fault_likelihood, sos.find_faults, sos.smooth]
+)
 def test_a_wrong_footprint_is_refused_by_name(section, call):
     with pytest.raises(ValueError, match="footprint must be"):
         call(section, footprint="yes")

@@ -24,6 +24,7 @@ from ..core.resolution import Resolution, Scales, resolve
 from ..core.smoothing import STOPS, Smoother, smooth, stop_semblance
 from ..core.tensors import StructureTensors
 from ._common import (
+    FOOTPRINT,
     GUIDE,
     MEASURED_SIGMA,
     MUTE,
@@ -34,6 +35,7 @@ from ._common import (
     guide_resolution,
     orientation_reach,
     prepare_guide,
+    searched_image,
 )
 from ._last_step import Finish, LastStep
 from ._model import Arguments, Choice, Image, Look, Number, Operation, Points, Statistic, View
@@ -92,6 +94,15 @@ def _resolution(image: Any, arguments: Arguments) -> Resolution | None:
     return guide_resolution(image, arguments)
 
 
+def _with_footprint(image: Any, arguments: Arguments) -> Any:
+    """Return the image whose footprint the call allows for, if it does."""
+    if not follows_resolution(arguments) or len(image.shape) < 2:
+        return None
+    if _is_auto(arguments):
+        return image
+    return searched_image(image, arguments) if arguments.get("faults") is None else None
+
+
 def smoothing_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
     """The halo of `smooth`."""
     along, stop = arguments.get("along", "layers"), _stop(arguments)
@@ -142,7 +153,7 @@ def _prepare(image: Any, arguments: Arguments, progress: Progress | None) -> dic
             return {}
         steering = {name: arguments[name] for name in ("guide", "faults", "sigma", "resolution")}
         steering |= {"along": arguments["along"], "auto": _is_auto(arguments)}
-        steering["mute"] = arguments["mute"]
+        steering |= {name: arguments[name] for name in ("footprint", "mute")}
         smoother = Smoother(field, stop_at=_stop(arguments), **steering)
         return {"guide": smoother.measure(progress).tensors}
     prepared = prepare_guide(image, arguments, progress)
@@ -157,7 +168,7 @@ def _by_strength(image: Any, arguments: Arguments, progress: Progress) -> Finish
     if 1 in image.shape:
         return None
     field = prepare(image, mute=arguments["mute"])
-    names = ("guide", "faults", "weights", "sigma", "resolution", "along", "mute")
+    names = ("guide", "faults", "weights", "sigma", "resolution", "along", "footprint", "mute")
     options = {name: arguments[name] for name in names}
     smoother = Smoother(field, stop_at=_stop(arguments), auto=True, **options)
     blend = smoother.measure().as_needed(progress)
@@ -238,6 +249,7 @@ SMOOTH = Operation(
             acts=_stops_at_semblance,
         ),
         replace(RESOLUTION, acts=follows_resolution),
+        replace(FOOTPRINT, acts=follows_resolution),
         MUTE,
     ),
     views=(View("smoothed", "Smoothed", Look.AMPLITUDE), REMOVED, LEAKAGE),
@@ -247,8 +259,9 @@ SMOOTH = Operation(
         Statistic("semblance_level", PERCENTILE, _semblance, semblance_reach, _stops_at_semblance),
     ),
     resolution=_resolution,
+    footprint=_with_footprint,
     prepare=_prepare,
-    prepare_from=(*_STEERING, "faults", "resolution", _stop, _is_auto),
+    prepare_from=(*_STEERING, "faults", "resolution", "footprint", _stop, _is_auto),
     widget_defaults={"half_width": "auto"},
 )
 LIKE_SMOOTH = {parameter.name: parameter for parameter in SMOOTH.parameters}
@@ -403,12 +416,14 @@ OPERATIONS = (
                 words={"none": None},
             ),
             *STOPPING,
+            LIKE_SMOOTH["footprint"],
             GUIDE,
             MUTE,
         ),
         views=(View("smoothed", "Smoothed", Look.AMPLITUDE), REMOVED),
         halo=_bands_reach,
         resolution=_resolution,
+        footprint=_with_footprint,
         statistics=(
             replace(
                 LEVEL,

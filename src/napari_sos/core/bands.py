@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._diffusion.operator import LONGEST
+from ._footprint.correction import Footprint
 from ._kernels.threads import thread_count
 from ._kernels.types import Floats
 from ._shared import checks
@@ -33,6 +34,7 @@ def smooth_bands(
     sigma: Sigma | None = None,
     semblance_level: float | None = None,
     resolution: Given = None,
+    footprint: bool | Footprint = True,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Floats:
@@ -70,6 +72,8 @@ def smooth_bands(
     resolution : Resolution, float or sequence of float, optional
         The scale at which faults are sought, as in `smooth`, and the noise's for `balance`. By
         default it is measured.
+    footprint : bool
+        Whether ``stop_at="faults"`` allows for stripes and seams in its search, as in `smooth`.
     mute : bool
         Whether runs of zeros at the ends of traces are no data.
     progress : callable, optional
@@ -118,6 +122,7 @@ def smooth_bands(
     if balance and not any(widths):
         raise ValueError("balance tells signal from noise by smoothing, but every half_width is 0")
     options["resolution"] = None if balance and stop_at != "faults" else resolution
+    options["footprint"] = footprint
     smoother = Smoother(field, semblance_level=semblance_level, mute=mute, **options)
     costs = [width + 5 for width in widths] * (2 if balance else 1)
     measuring, *solving = stages(progress, 25, *costs)

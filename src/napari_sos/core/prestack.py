@@ -97,7 +97,7 @@ def smooth_prestack(
         )
     guide = prepare(image, "stack", mute=mute)
     options: dict[str, Any] = {"power": power, "sigma": sigma, "resolution": resolution}
-    options |= {"semblance_level": semblance_level, "mute": mute}
+    options |= {"semblance_level": semblance_level, "mute": mute, "footprint": False}
     if width is None:
         stop_at = check_auto(guide, stop_at, None, semblance_level)
         options |= {"guide": image, "auto": True}
@@ -125,7 +125,7 @@ def smooth_prestack(
 
 def from_smooth(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `smooth_prestack` for those of `smooth`, all of which are given."""
-    taken = dict(arguments)
+    taken = {name: value for name, value in arguments.items() if name != "footprint"}
     if isinstance(taken["half_width"], _Default):
         del taken["half_width"]
     along, taken["stack"] = taken.pop("along"), taken.pop("guide")

@@ -13,6 +13,7 @@ from scipy.linalg import solveh_banded
 from . import _semblance_weights
 from ._diffusion import cells
 from ._diffusion.operator import DIRECTIONS, LONGEST, Diffusion, alpha_for, check_eigenvalues
+from ._footprint.correction import Footprint, allowing_for, checked
 from ._kernels.types import Floats, Mask
 from ._shared import checks
 from ._shared.field import Field, long_axes, prepare, real_array
@@ -51,6 +52,7 @@ def smooth(
     semblance: ArrayLike | None = None,
     semblance_level: float | None = None,
     resolution: Given = None,
+    footprint: bool | Footprint = True,
     mute: bool = True,
     progress: Progress | None = None,
 ) -> Floats:
@@ -104,6 +106,10 @@ def smooth(
     resolution : Resolution, float or sequence of float, optional
         For ``"auto"`` and for stopping at faults, in place of what `measure_resolution` finds. One
         number is the spread in traces. One for each axis are the spreads, and then the period.
+    footprint : bool
+        Whether to allow for stripes and seams along the grid, with a warning. ``"auto"`` takes them
+        out first, as `remove_footprint` does. ``stop_at="faults"`` only searches without them, and
+        other filters and gathers ignore this.
     mute : bool
         Whether runs of zeros at the ends of traces are no data, which stays zero.
     progress : callable, optional
@@ -131,6 +137,7 @@ def smooth(
     options: dict[str, Any] = {"along": along, "power": power, "sigma": sigma, "faults": faults}
     options |= {"semblance_level": semblance_level, "guide": guide, "weights": weights}
     options |= {"semblance": semblance, "resolution": resolution, "mute": mute}
+    options["footprint"] = checked(footprint)
     image = real_array(image)
     if is_prestack(image.shape):
         from .prestack import from_smooth, smooth_prestack
@@ -183,11 +190,13 @@ class Smoother:
         semblance: ArrayLike | None = None,
         semblance_level: float | None = None,
         resolution: Given = None,
+        footprint: bool | Footprint = True,
         auto: bool = False,
         mute: bool = True,
     ) -> None:
         self._field, self._guide, self._sigma, self._mute = field, guide, sigma, mute
         self._resolution, self._auto = resolution, auto
+        self._footprint, self._with_footprint = checked(footprint), field
         self._along = _check_along(along, field)
         stop_at = checks.choice("stop_at", stop_at, STOPS)
         if faults is not None:
@@ -244,7 +253,13 @@ class Smoother:
         from ._surfaces.cuts import cut_at_mask
 
         measured = self._field if self._auto else source
-        self._scales = scales = Scales(resolve_field(self._resolution, measured), measured)
+        resolution = resolve_field(self._resolution, measured)
+        self._scales = scales = Scales(resolution, measured)
+        if self._auto:
+            self._field = allowing_for(self._footprint, measured, resolution)
+            source = self._field if source is measured else source
+        elif self._faults is None and not isinstance(given, CutTensors):
+            source = allowing_for(self._footprint, source, resolution)
         layers = isinstance(self._along, str) and self._along in ("layers", "normal")
         if self._stop_at is None:
             self.tensors = given or steering_tensors(
@@ -288,7 +303,22 @@ class Smoother:
             return lambda strength, box=(), progress=None: data[tuple(box)].copy()
         smoothing, judging = stages(progress, 3, 1)
         details = self.details(data, live, smoothing)
-        return partial(self.blend(details, judging), details)
+        blend, original = self.blend(details, judging), self._with_footprint.data
+        if original is data:
+            return partial(blend, details)
+
+        def finish(
+            strength: float, box: tuple[slice, ...] = (), progress: Progress | None = None
+        ) -> Floats:
+            """Below a strength of 1, a share of the footprint stays too."""
+            if strength == 0:
+                return original[box].copy()
+            result = blend(details, strength, box, progress=progress)
+            if strength < 1:
+                result += np.float32(1 - strength) * (original[box] - data[box])
+            return result
+
+        return finish
 
     def blend(self, details: Details, progress: Progress | None = None) -> Restoration:
         """Find the filter of "auto" for these details. It can be applied to others."""
