@@ -139,7 +139,7 @@ def test_the_fault_search_allows_for_footprint_and_says_so(striped):
 def test_auto_takes_footprint_out_as_far_as_its_strength_says(scene, striped):
     with pytest.warns(UserWarning, match="footprint along axis 0"):
         usual, faint = (sos.smooth(striped, "auto", strength=each) for each in (1, 0.001))
-    assert snr(scene.clean, usual) > snr(scene.clean, sos.smooth(scene.noisy, "auto")) - 6
+    assert snr(scene.clean, usual) > snr(scene.clean, striped) + 8
     assert snr(scene.clean, sos.smooth(striped, "auto", footprint=False)) < 16
     assert relative_error(faint, striped) < 0.02
     np.testing.assert_array_equal(sos.smooth(striped, "auto", strength=0), striped)

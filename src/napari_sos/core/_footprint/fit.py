@@ -59,7 +59,7 @@ def fit_lines(steps: Floats, lag: int) -> tuple[Floats | None, Floats | None]:
 
     The gains are (line, group, window), and the delays (line, group, 1). The delay is fitted as
     changing slowly along the line and then as changing quickly, as at the seams between tiles. The
-    gain is fitted as the same at all depths and then as fading with depth.
+    gain is fitted as the same at all depths, and then as present at some only.
     """
     gains, delays = (_filled(each) for each in steps[:2])
     weights, groups = _weights(np.maximum(steps[2], 0)), steps.shape[2]
@@ -72,9 +72,10 @@ def fit_lines(steps: Floats, lag: int) -> tuple[Floats | None, Floats | None]:
         return _slow(weights * values) / (slow.weights + np.float32(1e-9))
 
     gains = averaged(gains)
-    gain, found = _fit(gains, slow, _LEAST_GAIN, periodic=True)
-    fading, found = _fit(gains - np.diff(gain, axis=0), slow, _LEAST_GAIN, found, _DOWN)
-    gain = interpolated(gain + fading, STRETCH, groups if found.any() else 0)
+    gain = _fit(gains, slow, _LEAST_GAIN, periodic=True)[0]
+    gain = gain + _fit(gains - np.diff(gain, axis=0), slow, _LEAST_GAIN, depth=_DOWN)[0]
+    if gain.any():
+        gain = interpolated(_scaled_by_depth(gain, gains, slow.weights), STRETCH, groups)
 
     delay, found = _fit(averaged(delays), slow, _LEAST_DELAY * lag, periodic=True)
     if groups > 1:
@@ -191,6 +192,14 @@ def _fit(
         footprint += mean * np.maximum(signal / seen, 0)
         shorter = longer
     return footprint * sure, sure
+
+
+def _scaled_by_depth(gain: Floats, steps: Floats, weights: Floats) -> Floats:
+    """Scale the stripes in each window to fit its steps, since many lines fade alike."""
+    own, least = np.diff(gain, axis=0), np.float32(4 * _LEAST_GAIN)
+    left = _across(weights * own * (steps - own), 2 * _POOL)
+    power = _across(weights * (own * own + least * least), 2 * _POOL) + np.float32(1e-9)
+    return gain * (1 + _on_lines(np.clip(left / power, -1, 2)))
 
 
 def _roughness(
