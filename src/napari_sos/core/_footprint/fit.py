@@ -29,7 +29,7 @@ REACH = 96
 FEWEST_LINES = 8
 
 # Chosen on the data that `python -m benchmarks.footprint` marks as fitted.
-_WAVELENGTHS = (5, 11, 22, 44)
+_WAVELENGTHS = (5, 10, 20, 40)
 """The long end of each octave, in lines. What is longer is left to the geology."""
 _SIGNIFICANT = 8.0
 """The power of the roughness over that of its error, from which it counts. 1.5 times it is sure."""
