@@ -67,3 +67,50 @@ def test_smooth_takes_a_4d_array_for_gathers(width):
     np.testing.assert_allclose(lazy.compute(), expected, atol=0.01)
     with pytest.raises(ValueError, match=r"as gathers .* take no weights"):
         sos.smooth(gathers, *width, weights=stack)
+
+
+def scattered(shape, pattern):
+    """Which traces of gathers are live."""
+    *first, midpoint, offset = np.indices(shape[:-1])
+    inline = first[0] if first else 0
+    return {
+        "alternate": (midpoint + offset) % 2 == 0,
+        "chequered": (inline + midpoint + offset) % 2 == 0,
+        "one in four": (2 * (inline % 2) + midpoint % 2 if first else midpoint % 4) == offset % 4,
+        "in pairs": (midpoint // 2 + offset) % 2 == 0,
+        "random": np.random.default_rng(1).random(shape[:-1]) < 0.6,
+    }[pattern][..., None]
+
+
+@pytest.mark.parametrize("width", [8, "auto"])
+@pytest.mark.parametrize("pattern", ["alternate", "chequered", "one in four", "in pairs", "random"])
+def test_planes_of_scattered_traces_are_smoothed(made, pattern, width):
+    live = np.broadcast_to(scattered(made.noisy.shape, pattern), made.noisy.shape)
+    result = sos.smooth_prestack(made.noisy * live, width)
+    assert not result[~live].any()
+    assert snr(made.clean[live], result[live]) > snr(made.clean[live], made.noisy[live]) + 3
+
+
+@pytest.mark.parametrize("width", [8, "auto"])
+def test_alternating_offsets_keep_an_avo_that_changes_sign(rng, width):
+    stack, avo = prestack((120, 1, 100), seed=5).clean, np.linspace(1, -0.4, 8)
+    live = scattered((120, 8, 100), "alternate")
+    gathers = (stack * avo[:, None] + 0.1 * rng.normal(size=(120, 8, 100))) * live
+    kept = np.sum(sos.smooth_prestack(gathers, width) * stack, (0, 2))
+    kept /= np.sum(live * stack**2, (0, 2))
+    assert kept[0] > 0.85
+    np.testing.assert_allclose(kept / kept[0], avo, atol=0.02)
+
+
+def test_lone_dead_traces_are_not_bridged(made):
+    gathers, stack = made.noisy.copy(), made.noisy.mean(-2)
+    gathers[..., [10, 20, 21], 2, :] = 0
+    expected = sos.smooth(gathers[..., 2, :], 4, guide=stack)
+    result = sos.smooth_prestack(gathers, 4, stack=stack)
+    assert relative_error(result[..., 2, :], expected) < 1e-3
+
+
+def test_blocks_of_alternating_offsets_have_no_seams():
+    gathers = prestack((160, 6, 60)).noisy * scattered((160, 6, 60), "one in four")
+    lazy = sos.smooth_prestack(da.from_array(gathers, (40, 6, 60))).compute()
+    assert relative_error(lazy, sos.smooth_prestack(gathers)) < 0.01

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 from ._kernels.types import Floats
 from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report, stages
+from ._slope_sampling import layer_slopes
+from ._sparse_planes import bridge_gaps
 from .resolution import Given
 from .smoothing import Smoother, _Default, check_amount, check_auto
 from .tensors import Sigma
@@ -71,7 +74,8 @@ def smooth_prestack(
     -----
     An event whose polarity reverses with offset is faint in the mean: give a near or a far stack
     instead. Within a half-width of its own mute or of a dead trace, a plane has fewer neighbours
-    to average, so there its filter differs from that of the others.
+    to average, so there its filter differs from that of the others. Where gaps leave runs of three
+    traces or fewer, as when odd and even midpoints hold different offsets, it reaches across them.
 
     References
     ----------
@@ -110,9 +114,12 @@ def smooth_prestack(
         smoother.measure(measuring)
         if width is None:
             blend = smoother.blend(smoother.details(guide.data, guide.live, judging))
+        slopes = cache(lambda: layer_slopes(smoother.tensors))
         for offset, stage in enumerate(solving):
             data = field.data[..., offset, :].copy().reshape(shape)
             mask = field.live_mask[..., offset, :].copy().reshape(shape)
+            if not mask.all():
+                bridge_gaps(data, mask, slopes)
             live = None if mask.all() else mask
             if width is None:
                 result = blend(smoother.details(data, live, stage), strength)
