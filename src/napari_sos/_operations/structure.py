@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..core import curvature
+from ..core._shared.field import long_axes
+from ..core._shared.progress import Progress
 from ..core._tensors import angles
 from ..core._windowed_semblance import WINDOWS
 from ..core.label_orientation import orientation_table
 from ..core.orientation import ATTRIBUTES, ON_MAP, orientation, usual_window
+from ..core.resolution import Resolution, Scales
 from ..core.semblance import KINDS, default_half_widths, semblance
 from . import _orientation_views as views
-from ._common import GUIDE, MUTE, SIGMA, combined_reach, orientation_reach, prepare_guide
+from ._common import (
+    GUIDE,
+    MUTE,
+    RESOLUTION,
+    SIGMA,
+    combined_reach,
+    guide_resolution,
+    orientation_reach,
+    prepare_guide,
+)
 from ._model import (
     Arguments,
     Choice,
@@ -70,9 +83,38 @@ _CONVENTION = Choice(
 )
 
 
-def _curvature_reach(arguments: Arguments, ndim: int) -> int:
-    smoothing = 4 * np.max(arguments["scale"]) + 1
-    return combined_reach(orientation_reach(arguments, exact=True), smoothing)
+def _curvature_resolution(image: Any, arguments: Arguments) -> Resolution | None:
+    measures = curvature.follows_period(*(arguments[name] for name in ("scale", "sigma", "guide")))
+    return guide_resolution(image, arguments) if measures else None
+
+
+def _with_curvature_windows(arguments: Arguments) -> Arguments:
+    """Return the arguments with the defaults that `curvature` has at the nominal period."""
+    unset = [name for name in ("scale", "sigma") if arguments[name] is None]
+    return {**arguments, **dict.fromkeys(unset, curvature.WINDOW)}
+
+
+def _curvature_reach(arguments: Arguments, ndim: int) -> tuple[int, ...]:
+    windows, found = _with_curvature_windows(arguments), arguments["resolution"]
+    reaches = {
+        "sigma": orientation_reach(windows, exact=True),
+        "scale": 4 * np.max(windows["scale"]) + 1,
+    }
+    stretch = Scales(found).longest_stretch if isinstance(found, Resolution) else 1
+    down = (reach * (stretch if arguments[name] is None else 1) for name, reach in reaches.items())
+    across, along = combined_reach(*reaches.values()), combined_reach(*down)
+    time = long_axes(found.shape)[-1] if isinstance(found, Resolution) else ndim - 1
+    return tuple(along if axis == time else across for axis in range(ndim))
+
+
+def _prepare_curvature(
+    image: Any, arguments: Arguments, progress: Progress | None
+) -> dict[str, Any]:
+    """Return the tensors, unless they would be those of decimated traces."""
+    found = _curvature_resolution(image, arguments)
+    if found and curvature.decimates(Scales(found), arguments["sigma"], arguments["guide"]):
+        return {}
+    return prepare_guide(image, _with_curvature_windows(arguments), progress)
 
 
 def semblance_reach(arguments: Arguments, ndim: int) -> int:
@@ -205,17 +247,20 @@ OPERATIONS = (
                 step=0.5,
                 unit="samples",
                 several=True,
+                words={"measured": None},
                 main=True,
             ),
             GUIDE,
-            SIGMA,
+            replace(SIGMA, words={"measured": None}),
+            RESOLUTION,
             MUTE,
         ),
         views=(View("curvature", "Curvature", Look.SIGNED),),
         halo=_curvature_reach,
         memory=11,
-        prepare=prepare_guide,
-        prepare_from=("guide", "sigma", "mute"),
+        resolution=_curvature_resolution,
+        prepare=_prepare_curvature,
+        prepare_from=("guide", "sigma", "resolution", "mute"),
         menu="measure",
     ),
     Operation(
