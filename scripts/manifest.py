@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from napari_sos._operations import catalogue
-from napari_sos._operations._suffixes import IMAGE_SUFFIXES
+from napari_sos._operations._suffixes import IMAGE_SUFFIXES, MICROGRAPH_FORMATS
 from napari_sos.io._tables.meshes import MESH_SUFFIXES
 from napari_sos.plugin import _samples as samples
 from napari_sos.plugin._reader import SUFFIXES
@@ -76,6 +76,20 @@ def manifest():
             "filename_extensions": list(IMAGE_SUFFIXES),
         }
         for kind in ("image", "labels")
+    ]
+    pictures = [suffix for suffixes in MICROGRAPH_FORMATS.values() for suffix in suffixes]
+    writers += [
+        {
+            "command": command(f"write_{name}_calibrated", title, f"writer:{function}"),
+            "display_name": shown,
+            "layer_types": [kind],
+            "filename_extensions": list(pictures),
+        }
+        for name, kind, title, shown, function in (
+            ("image", "image", "Write image with its scale", "Calibrated", "write_layer"),
+            ("labels", "labels", "Write labels with their scale", "Calibrated", "write_layer"),
+            ("channels", "image{2,64}", "Write images as channels", "Channels", "write_channels"),
+        )
     ]
     writers.append(
         {

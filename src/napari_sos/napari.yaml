@@ -178,6 +178,15 @@ contributions:
   - id: napari-sos.write_labels
     title: Write labels as seismic
     python_name: napari_sos.plugin._writer:write_layer
+  - id: napari-sos.write_image_calibrated
+    title: Write image with its scale
+    python_name: napari_sos.plugin._writer:write_layer
+  - id: napari-sos.write_labels_calibrated
+    title: Write labels with their scale
+    python_name: napari_sos.plugin._writer:write_layer
+  - id: napari-sos.write_channels_calibrated
+    title: Write images as channels
+    python_name: napari_sos.plugin._writer:write_channels
   - id: napari-sos.write_surface
     title: Write surface as a mesh
     python_name: napari_sos.plugin._writer:write_surface
@@ -223,6 +232,36 @@ contributions:
     - .rsf
     - .npy
     - .zarr
+  - command: napari-sos.write_image_calibrated
+    display_name: Calibrated
+    layer_types:
+    - image
+    filename_extensions:
+    - .tif
+    - .tiff
+    - .ome.tif
+    - .ome.tiff
+    - .ome.zarr
+  - command: napari-sos.write_labels_calibrated
+    display_name: Calibrated
+    layer_types:
+    - labels
+    filename_extensions:
+    - .tif
+    - .tiff
+    - .ome.tif
+    - .ome.tiff
+    - .ome.zarr
+  - command: napari-sos.write_channels_calibrated
+    display_name: Channels
+    layer_types:
+    - image{2,64}
+    filename_extensions:
+    - .tif
+    - .tiff
+    - .ome.tif
+    - .ome.tiff
+    - .ome.zarr
   - command: napari-sos.write_surface
     display_name: Mesh
     layer_types:

@@ -127,7 +127,9 @@ def test_an_rms_well(exports):
 
 @pytest.mark.parametrize("name", ["horizon.csv", "horizon.dat", "horizon.xyz", "horizon.npy"])
 def test_what_each_release_wrote_still_opens(shared, name):
-    for folder in (shared / "data/released").iterdir():
+    folders = [path.parent for path in shared.glob(f"data/released/*/{name}")]
+    assert folders
+    for folder in folders:
         times = sos.read_horizon(folder / name, sos.read(folder / "cube.sgy"))
         assert_allclose(times, np.load(folder / "horizon.npy"), atol=1e-3)
         volume = sos.read(folder / "cube.zarr")

@@ -90,14 +90,16 @@ def command_line(
     *,
     outputs: Mapping[str, PathLike] | None = None,
     overrides: Mapping[str, Any] | None = None,
+    of_file: Arguments | None = None,
 ) -> list[str]:
     """The words of the command that makes a call, for `shlex.join`. Defaults are left out.
 
     Images and wells among the `arguments` are paths, with `read_wells`' keywords beside
-    them. `outputs` are paths for further views, and `overrides` are keywords of `read`.
+    them. `outputs` are paths for further views, and `overrides` are keywords of `read`. `of_file`
+    are the arguments that the source gives in place of the defaults.
     """
     words = [PROGRAM, operation.name, _path("input", source), _path("output", target)]
-    defaults = operation.defaults
+    defaults = operation.defaults | dict(of_file or {})
     for parameter in operation.parameters:
         name = parameter.name
         if name in arguments and name not in operation.view_settings:

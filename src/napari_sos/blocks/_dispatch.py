@@ -1,4 +1,4 @@
-"""What makes a public call take dask arrays, at no cost to those who pass none."""
+"""What makes a public call take dask arrays and named axes, at no cost to those who pass none."""
 
 from __future__ import annotations
 
@@ -19,27 +19,32 @@ def lazy_aware(function: T) -> T:
 
     @functools.wraps(function)
     def public(*args: Any, **kwargs: Any) -> Any:
-        if "spacing" in kwargs or "bearings" in kwargs:
-            from ._geometry import with_geometry
+        if any(map(_has_names, (*args, *kwargs.values()))):
+            from ._named_calls import call_named
 
-            kwargs = with_geometry(kwargs, args[0] if args else kwargs.get("image"))
-        if "xarray" in sys.modules:
-            from ._labelled import is_misordered, with_time_last
-
-            if any(map(is_misordered, (*args, *kwargs.values()))):
-                return with_time_last(public, args, kwargs)
-        if "dask.array" not in sys.modules:
-            return function(*args, **kwargs)
-        args = tuple(map(_unlabelled, args))
-        kwargs = {name: _unlabelled(value) for name, value in kwargs.items()}
-        if not any(map(_is_lazy, (*args, *kwargs.values()))):
-            return function(*args, **kwargs)
-        from ._dask_calls import call_lazily
-
-        return call_lazily(*_for_gathers(function, args, kwargs))
+            return call_named(function, args, kwargs)
+        return call_arrays(function, args, kwargs)
 
     public.__module__ = _PACKAGE  # where pickle will look for it
     return cast(T, public)
+
+
+def call_arrays(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """Call the function, lazily if it is given a dask array."""
+    if "dask.array" not in sys.modules:
+        return function(*args, **kwargs)
+    args = tuple(map(_unlabelled, args))
+    kwargs = {name: _unlabelled(value) for name, value in kwargs.items()}
+    if not any(map(_is_lazy, (*args, *kwargs.values()))):
+        return function(*args, **kwargs)
+    from ._dask_calls import call_lazily
+
+    return call_lazily(*_for_gathers(function, args, kwargs))
+
+
+def _has_names(value: Any) -> bool:
+    volumes, xarray = (sys.modules.get(name) for name in (f"{_PACKAGE}.io.volume", "xarray"))
+    return isinstance(value, (getattr(volumes, "Volume", ()), getattr(xarray, "DataArray", ())))
 
 
 def _for_gathers(function: Any, args: Any, kwargs: Any) -> tuple[Any, Any, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..io._axes import is_picture
 from ..io._positions import METRES, fitted_plane, map_unit
 from ..io.volume import Volume, map_positions
 
@@ -20,6 +21,10 @@ def with_geometry(arguments: Mapping[str, Any], image: Any) -> dict[str, Any]:
     spacing, bearings = (_is_file(found.get(name)) for name in ("spacing", "bearings"))
     if not isinstance(image, Volume):
         return found
+    if is_picture(image.axes) and spacing:
+        if image.voxel_size is None:
+            raise ValueError("the file gives no size along z, y or x: give spacing in numbers")
+        found["spacing"], spacing = image.voxel_size, False
     if bearings:
         found["bearings"] = _bearings(image)
     if spacing or (bearings and found.get("spacing") is None):  # oblong bins would skew an azimuth
@@ -29,7 +34,7 @@ def with_geometry(arguments: Mapping[str, Any], image: Any) -> dict[str, Any]:
             warnings.warn(
                 f"the vertical axis is not a length, so this angle takes 1 {unit} for 1 m; the "
                 f"attribute 'slope' is in {unit}/m, or give spacing with a vertical step in metres",
-                stacklevel=3,
+                stacklevel=4,
             )
     return found
 

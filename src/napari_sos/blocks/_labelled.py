@@ -1,4 +1,4 @@
-"""Calls on an ``xarray.DataArray`` whose vertical axis, by its name, is not its last."""
+"""Calls on an ``xarray.DataArray`` whose axes, by their names, are not in our order."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..io._arrays.data_arrays import is_data_array
-from ..io._axes import vertical_axis
+from ..io._axes import offset_axis, vertical_axis
 
 
 def is_misordered(value: Any) -> bool:
@@ -18,8 +18,14 @@ def is_misordered(value: Any) -> bool:
 
 
 def _order(array: Any) -> tuple[int, ...]:
-    vertical = vertical_axis([str(name) for name in array.dims])
-    return (*(axis for axis in range(array.ndim) if axis != vertical), vertical)[: array.ndim]
+    if not (names := [str(name) for name in array.dims]):
+        return ()
+    vertical = vertical_axis(names)
+    order = [*(axis for axis in range(array.ndim) if axis != vertical), vertical]
+    offset = offset_axis([names[axis] for axis in order], [array.shape[axis] for axis in order])
+    if offset is not None:
+        order.insert(len(order) - 2, order.pop(offset))
+    return tuple(order)
 
 
 def with_time_last(call: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
@@ -42,6 +48,6 @@ def with_time_last(call: Callable[..., Any], args: tuple[Any, ...], kwargs: dict
         warnings.warn(
             f"the image is taken as {turned.dims}, with time last, and so are indices and values "
             "for each axis; transpose it to that order to be sure of them",
-            stacklevel=3,
+            stacklevel=4,
         )
     return result.transpose(tuple(np.argsort(order).tolist())) if is_image else result

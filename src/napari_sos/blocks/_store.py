@@ -16,7 +16,7 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -67,13 +67,15 @@ class Store:
     def begin(self, key: Any, edges: Edges) -> None:
         """Start afresh, on these blocks."""
         self.discard()
-        self.folder.mkdir(exist_ok=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
         plan = {"version": _FORMAT, "release": self.release, "call": repr(key), "edges": edges}
         with self._creating(self._plan) as file:
             file.write(json.dumps(plan).encode())
 
     def discard(self, used: Iterable[Path] = ()) -> None:
         """Remove our files, and the folder unless someone has put others in it."""
+        for folder in self.folder.glob("[0-9]*/"):  # each holds the blocks of one frame
+            replace(self, folder=folder).discard()
         if unused := self.blocks().difference(used):
             ours = self._read_plan().get("release") == self.release
             source = "an earlier run" if ours else "another version of napari-sos"

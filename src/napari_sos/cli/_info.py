@@ -12,11 +12,21 @@ import numpy as np
 from ..blocks._memory import format_size
 from ..core._shared.progress import Progress
 from ..core.resolution import measure_resolution
+from ..io._axes import is_picture, offset_axis, series_axes
+from ..io._micrographs import voxel_words
 from ..io.volume import Volume, numbers
 from ._console import printable
 from ._operation import open_input
 
 _SAMPLES_READ = 4_000_000
+_COUNTED = {
+    "t": "time point",
+    "c": "channel",
+    "z": "plane",
+    "y": "row",
+    "x": "column",
+    "s": "colour",
+}
 
 
 def show_info(options: Namespace, progress: Progress | None) -> None:
@@ -35,15 +45,34 @@ def _rows(volume: Volume) -> Iterator[tuple[str, str]]:
     dtype = np.dtype(volume.data.dtype)
     size = format_size(math.prod(volume.shape) * dtype.itemsize)
     yield "shape", f"{volume.shape}, {dtype.name}, {size}"
+    picture = is_picture(volume.axes)
     for axis, name in enumerate(volume.axes):
-        yield name, _axis(volume, axis)
+        yield name, _picture_axis(volume, axis) if picture else _axis(volume, axis)
+    if picture:
+        yield "voxel size" if "z" in volume.axes else "pixel size", voxel_words(volume) or "unknown"
+    if volume.channels and "c" not in volume.axes:
+        yield "channel", repr(volume.channels[0])
     if dtype.kind in "biuf" and volume.shape and all(volume.shape):
         yield "values", _values(volume)
-        if len(volume.shape) in (2, 3) and "offset" not in volume.axes:
+        several = series_axes(volume.axes) or offset_axis(volume.axes, volume.shape) is not None
+        if len(volume.shape) in (2, 3) and not (picture or several):
             yield "resolution", _resolution(volume)
     for each in volume.findings:
         text = each.value + (f" ({each.reason})" if each.reason else "")
         yield each.topic, f"warning: {text}" if each.warning else text
+
+
+def _picture_axis(volume: Volume, axis: int) -> str:
+    name, size = volume.axes[axis], volume.shape[axis]
+    text = f"{size} {_COUNTED.get(name, 'image')}{'s' * (size > 1)}"
+    unit = f" {volume.units.get(name, '')}".rstrip()
+    if name in volume.scale:
+        text += f", {volume.scale[name]:.6g}{unit} apart"
+    if name in volume.origin:
+        text += f", from {volume.origin[name]:.10g}{unit}"
+    if name == "c" and volume.channels:
+        text += f": {', '.join(map(repr, volume.channels))}"
+    return text
 
 
 def _axis(volume: Volume, axis: int) -> str:

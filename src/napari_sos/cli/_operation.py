@@ -2,35 +2,42 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from .._operations import catalogue
-from .._operations._model import Horizon, Image, Operation, Wells
+import numpy as np
+
+from .._operations._model import Horizon, Image, Look, Operation, Run, Wells
 from .._operations._well_options import well_keywords
-from ..blocks import Call, Mode, decide, run_to_disk, run_whole
+from ..blocks import Call, Mode, decide, run_whole
 from ..blocks._call import view_named
+from ..blocks._frames import Frame, Frames
 from ..blocks._geometry import with_geometry
+from ..blocks._layout import file_defaults, lay_out_volume, warn_of_unknown_steps
 from ..blocks._lock import claiming
 from ..blocks._store import Store
-from ..blocks._to_disk import COST_OF_WRITING
+from ..blocks._to_disk import COST_OF_WRITING, frames_to_disk
 from ..core._shared.progress import Progress, report, stages
-from ..core.prestack import from_smooth
-from ..core.smoothing import is_prestack
 from ..io._atomic import together
 from ..io._overrides import OVERRIDES
 from ..io._segy.write import places_left_out
 from ..io.reading import read
 from ..io.volume import Volume
+from ._axes import check_unnamed_axes
 from ._horizons import holds_horizon
 from ._outputs import Output
 
 ARGUMENT = "argument "
 VIEW = "view "
 """What the names of options start with, where they are a function's arguments or views' files."""
+_SMALL = (Look.PLOT, Look.TABLE)
 
 
 def run_operation(operation: Operation, options: Namespace, progress: Progress | None) -> None:
@@ -39,11 +46,17 @@ def run_operation(operation: Operation, options: Namespace, progress: Progress |
     if len({Path(path).resolve() for path in outputs.values()}) < len(outputs):
         raise ValueError("two outputs have the same path")
     volume = open_input(options)
+    check_unnamed_axes(operation, volume)
     arguments = _arguments(operation, options, volume)
-    if operation.name == "smooth" and is_prestack(volume.shape):
-        arguments = from_smooth(operation.defaults | arguments)
-        operation = catalogue()["smooth-prestack"]
-    call = Call(operation, volume.data, arguments)
+    layout = lay_out_volume(operation, volume, arguments)
+    layout.announce()
+    operation, frames = _keeping_colours(layout.operation, volume), layout.frames
+
+    @lru_cache(1)
+    def call_on(frame: Frame) -> Call:
+        return Call(operation, frames.image(volume.data, frame), layout.arguments(arguments, frame))
+
+    call = call_on(next(iter(frames)))
     as_traces = Path(options.output).suffix.lower() in (".sgy", ".segy", ".su")
     if operation.fills and as_traces and (count := places_left_out(volume)):
         warnings.warn(
@@ -52,20 +65,37 @@ def run_operation(operation: Operation, options: Namespace, progress: Progress |
             stacklevel=1,
         )
 
-    decision = decide(call, outputs, memory=options.memory)
+    # The results of several frames are held twice: frame by frame, and stacked.
+    large = [name for name in outputs if view_named(operation, name).look not in _SMALL]
+    kept = 2 * 4 * len(large) * math.prod(frames.shape) if len(frames) > 1 else 0
+    decision = decide(call, outputs, memory=options.memory, kept=kept)
     if options.scheduler is None and decision.mode is Mode.WHOLE:
-        _run_whole(call, outputs, volume, progress)
-    elif options.scheduler is None and decision.mode is Mode.REFUSED:
-        raise ValueError(f"{call.obstacle} {decision.amounts} --memory sets the cap.")
-    else:
-        run_to_disk(
-            call,
-            outputs,
-            like=volume,
-            memory=options.memory,
-            scheduler=options.scheduler,
-            progress=progress,
-        )
+        _run_whole(frames, call_on, outputs, volume, progress)
+        return
+    if call.obstacle and (len(frames) == 1 or call.result_types(outputs).keys() != outputs.keys()):
+        amounts = "" if options.scheduler else f" {decision.amounts} --memory sets the cap."
+        raise ValueError(call.obstacle + amounts)
+    frames_to_disk(
+        frames,
+        call_on,
+        outputs,
+        like=volume,
+        memory=options.memory,
+        scheduler=options.scheduler,
+        progress=progress,
+    )
+
+
+def _keeping_colours(operation: Operation, volume: Volume) -> Operation:
+    """Return a filter whose result has the type of a colour image, by which viewers scale it."""
+    first, dtype = operation.views[0], np.dtype(volume.data.dtype)
+    if volume.axes[-1] != "s" or dtype.kind != "u" or first.look is not Look.AMPLITUDE:
+        return operation
+
+    def rounded(run: Run) -> np.ndarray:
+        return np.clip(np.rint(first.make(run)), 0, np.iinfo(dtype).max).astype(dtype)
+
+    return replace(operation, views=(replace(first, make=rounded), *operation.views[1:]))
 
 
 def _named(options: Namespace, prefix: str) -> dict[str, Any]:
@@ -94,25 +124,36 @@ def _arguments(operation: Operation, options: Namespace, volume: Volume) -> dict
             from ..io.wells import read_wells
 
             arguments[name] = read_wells(arguments[name], volume, **well_keywords(vars(options)))
-    return with_geometry(arguments, volume)
+    warn_of_unknown_steps(operation, volume, arguments)
+    return with_geometry(file_defaults(operation, volume) | arguments, volume)
 
 
-def _run_whole(call: Call, paths: dict[str, str], like: Volume, progress: Progress | None) -> None:
-    operation = call.operation
-    outputs = [
-        Output(view_named(operation, name), Path(paths[name]), like, operation.drops_axis)
-        for name in paths
-    ]
+def _run_whole(
+    frames: Frames,
+    call_on: Callable[[Frame], Call],
+    paths: dict[str, str],
+    like: Volume,
+    progress: Progress | None,
+) -> None:
+    operation = call_on(next(iter(frames))).operation
+    gone = operation.drops_axis and frames.image_axes[operation.drops_axis] - len(frames.shape)
+    outputs = [Output(view_named(operation, name), Path(paths[name]), like, gone) for name in paths]
     for output in outputs:
         output.check()
     running, *writing = stages(progress, 1, *[COST_OF_WRITING] * len(outputs))
 
     with claiming(paths.values()):
-        run = run_whole(call, running)
-        views = [output.view.make(run) for output in outputs]
-        for output, made in zip(outputs, views, strict=True):
-            if made is None:
-                raise ValueError(f"the output {output.view.name!r} does not apply to this input")
+        parts: list[dict[Frame, Any]] = [{} for _ in outputs]
+        results = {}
+        for frame, stage in zip(frames, stages(running, *[1] * len(frames)), strict=True):
+            run = run_whole(call_on(frame), stage)
+            for output, part in zip(outputs, parts, strict=True):
+                part[frame] = output.make(run, frames)
+            results[frame] = run.result if gone else None
+        views = [frames.join(parts.pop(0), like.channels) for _ in outputs]
+        if gone:  # a plot's numbers may go to a file for images
+            run = replace(run, result=frames.join(results))
+        for output in outputs:
             output.check(run)
         with together():
             for output, made, stage in zip(outputs, views, writing, strict=True):

@@ -12,8 +12,11 @@ from .._operations._model import Look, Run, View
 from .._operations._plot_table import write_plot
 from .._operations._suffixes import SUFFIXES
 from .._operations._table import write_table
+from ..blocks._frames import Frames
 from ..core._shared.progress import Progress
 from ..io._atomic import replacing
+from ..io._axes import is_picture
+from ..io._micrographs import in_colour
 from ..io.volume import Volume, without_axis
 from ..io.writing import check_output, write
 from ._gather_values import holds_gather_values, write_gather_values
@@ -43,6 +46,15 @@ class Output:
         if not self.path.parent.is_dir():
             raise OSError(f"cannot write {self.path}: there is no folder {self.path.parent}")
 
+    def make(self, run: Run, frames: Frames) -> Any:
+        """Return the view of one frame, if one file can hold those of all."""
+        made, look = self.view.make(run), self.view.look_for(run)
+        if made is None:
+            raise ValueError(f"the output {self.view.name!r} does not apply to this input")
+        drawn = look in (Look.FAULTS, Look.MAP, Look.SURFACE, Look.HORIZON)
+        frames.check_joinable(None if drawn else made, f"the output {self.view.name!r}")
+        return made
+
     def write(self, run: Run, made: Any, progress: Progress) -> None:
         look = self.view.look_for(run)
         if look is Look.HORIZON:
@@ -65,6 +77,8 @@ class Output:
         elif look is Look.TABLE:
             with replacing(self.path) as draft:
                 write_table(draft, made)
+        elif look is Look.COLOURS and is_picture(self.source.axes) and "s" not in self.source.axes:
+            write(self.path, in_colour(self.source, made), progress=progress)
         elif look is Look.COLOURS:
             _write_colours(self.path, made)
         elif look is Look.SURFACE:

@@ -24,12 +24,12 @@ from .._operations._model import (
     Wells,
 )
 from .._operations._well_options import WELL_OPTIONS
-from ..io._overrides import OVERRIDES, sizes
+from ..io._overrides import OVERRIDES, names, sizes
 from ._info import show_info
 from ._operation import ARGUMENT, VIEW, run_operation
 from ._outputs import SUFFIXES
 
-_INPUTS = "SEG-Y, SU, RSF, SEP, ZGY, Zarr, MDIO, netCDF, HDF5, .npy, TIFF, DZT or DT1."
+_INPUTS = "SEG-Y, SU, RSF, SEP, ZGY, Zarr, MDIO, netCDF, HDF5, .npy, TIFF, OME, DZT or DT1."
 _NUMBERS = re.compile(r"[-+]?\.?\d[-+.,\deE]*")
 
 
@@ -178,12 +178,13 @@ def _add_running(command: argparse.ArgumentParser, operation: Operation) -> None
 def _add_overrides(command: argparse.ArgumentParser, taken: Collection[str] = ()) -> None:
     """Where a parameter has an override's name, the flag is the parameter's."""
     group = command.add_argument_group("reading IN, where what is detected is wrong")
+    several: dict[Any, str] = {sizes: "N,N[,N]", names: "NAMES"}
     for each in (each for each in OVERRIDES if each.name not in taken):
         choices = f" One of {', '.join(each.choices)}." if each.choices else ""
         group.add_argument(
             _cli_syntax.flag(each.name),
             type=_name_or_code if each.choices else each.type,
-            metavar="NAME" if each.choices else "N,N[,N]" if each.type is sizes else "N",
+            metavar="NAME" if each.choices else several.get(each.type, "N"),
             help=_escaped(each.help + choices),
         )
 

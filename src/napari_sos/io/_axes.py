@@ -34,6 +34,16 @@ _LATERAL = {
     **dict.fromkeys(("offset", "offsets"), "offset"),
     **dict.fromkeys(("cdp", "cmp"), "cdp"),
 }
+SPACE = ("z", "y", "x")
+"""The axes of a micrograph along which it is one image."""
+_OFFSET = re.compile(
+    r"(half|abs|absolute|signed|source|subsurface)?offsets?(bin|class|[xy])?"
+    r"|(incidence|incident|reflection|opening|scattering)?angles?(bin|ofincidence)?|theta"
+)
+_CHANNELS = ("c", "ch", "channel", "channels")
+_SERIES = re.compile(
+    r"t|time|timepoints?|frames?|s|position|phase|tile|lifetime|wavelength|series\d*"
+)
 
 
 def _word(name: str) -> str:
@@ -45,6 +55,38 @@ def _word(name: str) -> str:
 def lateral_name(name: str) -> str:
     """Our name for an axis that numbers lines, or else its own."""
     return _LATERAL.get(_word(name), name)
+
+
+def is_picture(names: Sequence[str]) -> bool:
+    """Return whether these are the axes of a micrograph, which has no vertical axis."""
+    return {"y", "x"} <= set(names) and names[-1] in ("x", "s", "c")
+
+
+def is_channel(name: str) -> bool:
+    """Return whether an axis of this name runs over channels."""
+    return _word(name) in _CHANNELS
+
+
+def series_axes(names: Sequence[str]) -> list[int]:
+    """Return the axes that run over separate images, such as channels and time points.
+
+    Among the last two axes, time is that of a trace, and "channel" that of a receiver.
+    """
+    picture = is_picture(names)
+    return [
+        axis
+        for axis, name in enumerate(names)
+        if picture or axis < len(names) - 2
+        if is_channel(name) or _SERIES.fullmatch(_word(name)) or (picture and name == "angle")
+    ]
+
+
+def offset_axis(names: Sequence[str], shape: Sequence[int]) -> int | None:
+    """Return the axis along which gathers have several offsets or angles, if there is one."""
+    lateral = range(0 if is_picture(names) else len(names) - 1)
+    return next(
+        (a for a in lateral[::-1] if shape[a] > 1 and _OFFSET.fullmatch(_word(names[a]))), None
+    )
 
 
 def vertical_rank(name: str) -> int | None:

@@ -38,7 +38,19 @@ def sizes(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.split(r"[\s,x]+", text.strip("()[], "))))
 
 
+def names(text: str) -> tuple[str, ...]:
+    """Return the names of axes as they are typed: "zcyx" or "cdp, offset, time"."""
+    words = re.findall(r"\w+", text.lower())
+    return tuple(words[0] if len(words) == 1 and set(words[0]) <= set("tczyxs") else words)
+
+
 OVERRIDES = (
+    Override(
+        "axes",
+        "Axes",
+        "What the axes are, as in zcyx or cdp,offset,time. Nothing is mixed along c, t or offset.",
+        names,
+    ),
     _byte("inline", "inline number"),
     _byte("crossline", "crossline number"),
     _byte("offset", "offset"),
@@ -88,6 +100,8 @@ OVERRIDES = (
 class Options:
     """The overrides of one call, checked."""
 
+    axes: str | None = None
+    """The names, with commas between them."""
     inline_byte: int | None = None
     crossline_byte: int | None = None
     offset_byte: int | None = None
@@ -113,6 +127,8 @@ def checked(**given: Any) -> Options:
             continue
         if each.choices:
             values[each.name] = checks.choice(each.name, value, each.choices)
+        elif each.type is names:
+            values[each.name] = _axes(value)
         elif each.type is sizes:
             values[each.name] = _shape(value)
         elif each.type is int:
@@ -123,6 +139,14 @@ def checked(**given: Any) -> Options:
     if options.inline_byte and options.inline_byte == options.crossline_byte:
         raise ValueError(f"inline_byte and crossline_byte are both {options.inline_byte}")
     return options
+
+
+def _axes(value: Any) -> str:
+    listed = isinstance(value, tuple | list) and all(isinstance(each, str) for each in value)
+    given = names(",".join(value) if listed else value) if listed or isinstance(value, str) else ()
+    if not given or len(set(given)) < len(given):
+        raise ValueError(f"axes must name each axis once, as 'zcyx' does, not {value!r}")
+    return ",".join(given)
 
 
 def _shape(value: Any) -> tuple[int, ...]:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import errno
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
 from . import _rsf
 from ._arrays import hdf5, plain, radar, tiff, zarr_stores, zgy
+from ._axes import is_picture, series_axes
 from ._lazy import settle
 from ._overrides import Options, checked
 from ._records import File, Unreadable
 from ._segy.read import read_traces
 from ._signatures import other_format
-from .volume import DEPTH_UNITS, Finding, Volume
+from .volume import DEPTH_UNITS, Finding, Volume, axis_names, renamed
 
 _OF_TRACE_HEADERS = ("inline_byte", "crossline_byte", "offset_byte", "geometry", "dead_traces")
 _OF_RAW_SAMPLES = ("sample_format", "byte_order", "shape")
@@ -28,6 +29,7 @@ def read(
     path: str | os.PathLike[str],
     *,
     lazy: bool | None = None,
+    axes: str | Sequence[str] | None = None,
     inline_byte: int | None = None,
     crossline_byte: int | None = None,
     offset_byte: int | None = None,
@@ -46,6 +48,9 @@ def read(
     time), with ascending numbers and zeros for missing traces. Lines and gathers come as (trace,
     time) in file order. Whatever is left at None is detected, and ``Volume.findings`` says how.
 
+    ImageJ TIFF, OME-TIFF and OME-Zarr come with their own axes, such as (z, c, y, x), and with
+    their voxel size, units and channels.
+
     Parameters
     ----------
     path : path
@@ -54,6 +59,9 @@ def read(
     lazy : bool, optional
         Whether the samples stay in the file until a slice of them is asked for. By default they
         do if they take over 256 MiB.
+    axes : str or sequence of str, optional
+        What the axes are, where the file does not say or is wrong: ``"zcyx"``, or
+        ``("cdp", "offset", "time")``. The samples stay in their order.
     inline_byte, crossline_byte, offset_byte : int, optional
         The first byte of each number in a trace header, counted from 1.
     geometry : {"traces", "scan"}, optional
@@ -94,6 +102,7 @@ def read(
     (('inline', 'crossline', 'time'), 4.0)
     """
     options = checked(
+        axes=axes,
         inline_byte=inline_byte,
         crossline_byte=crossline_byte,
         offset_byte=offset_byte,
@@ -189,8 +198,39 @@ def _refuse_overrides(options: Options, format: str, names: tuple[str, ...]) -> 
             raise ValueError(f"{name} does not apply to {format} files")
 
 
+def _with_axes(volume: Volume, axes: tuple[str, ...]) -> Volume:
+    if len(axes) != len(volume.shape):
+        raise ValueError(f"axes has {len(axes)} names, but the file has shape {volume.shape}")
+    if set(axes) <= set("tczyxs") and not is_picture(axes):
+        raise ValueError(f"axes must have y and x, and end in x, c or s, not {''.join(axes)!r}")
+    findings = [each for each in volume.findings if each.topic != "Axes"]
+    findings.append(Finding("Axes", ", ".join(axes), "set by you"))
+    return renamed(volume, axes, findings=tuple(findings))
+
+
+def _as_seismic(volume: Volume) -> Volume:
+    """Return a picture whose last axis is said to be vertical. Its channels stay apart."""
+    series = series_axes(volume.axes)
+    usual = iter(axis_names(len(volume.shape) - len(series), ""))
+    axes = tuple(name if n in series else next(usual) for n, name in enumerate(volume.axes))
+    own = {name: getattr(volume, name) for name in ("sample_interval", "first_sample")}
+    return renamed(volume, axes, **own, unit=volume.unit if volume.unit in DEPTH_UNITS else "")
+
+
 def _overridden(volume: Volume, options: Options) -> Volume:
-    """Put the user's word on the vertical axis in place of the file's."""
+    """Put the user's word on the axes in place of the file's."""
+    vertical = {
+        name: getattr(options, name) for name in ("unit", "sample_interval", "first_sample")
+    }
+    given = [name for name, value in vertical.items() if value is not None]
+    if options.axes:
+        volume = _with_axes(volume, tuple(options.axes.split(",")))
+    if is_picture(volume.axes):
+        if not given:
+            return volume
+        if options.axes or volume.axes[-1] != "x":
+            raise ValueError(f"{given[0]} is of a vertical axis, and {volume.axes} has none")
+        volume = _as_seismic(volume)
     findings = list(volume.findings)
     for topic, name in (("Sample interval", "sample_interval"), ("First sample", "first_sample")):
         if (value := getattr(options, name)) is not None:
@@ -199,8 +239,8 @@ def _overridden(volume: Volume, options: Options) -> Volume:
             findings.append(Finding(topic, f"{value:g}", "set by you"))
     unit = options.unit or volume.unit or ("ms" if options.sample_interval else "")
     if options.unit:
-        vertical = "depth" if unit in DEPTH_UNITS else "time"
-        volume = replace(volume, axes=(*volume.axes[:-1], vertical))
+        name = "depth" if unit in DEPTH_UNITS else "time"
+        volume = replace(volume, axes=(*volume.axes[:-1], name))
     if options.unit:
         findings = [each for each in findings if each.topic != "Vertical unit"]
     if unit and not any(each.topic == "Vertical unit" for each in findings):

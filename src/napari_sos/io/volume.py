@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core._shared import checks
+from ._axes import SPACE, is_picture
+from ._units import converted, unit_symbol
 
 DEPTH_UNITS = ("m", "ft")
 _LATERAL = {0: (), 1: ("trace",), 2: ("inline", "crossline"), 3: ("inline", "crossline", "offset")}
@@ -32,7 +35,10 @@ class Volume:
     """A section, gather, cube or prestack volume, with time (or depth) as its last axis.
 
     `read` returns one. Make one yourself to tell `write` how an array is sampled. Filters take it
-    in place of its `data`, which they load.
+    in place of its `data`, which they load, and never mix its channels, time points or offsets.
+
+    A micrograph has no such last axis. Its axes are named "t", "c", "z", "y" and "x", and "s" for
+    the samples of a colour, and it has `scale`, `units`, `origin`, `channels` and `colours`.
 
     Attributes
     ----------
@@ -53,6 +59,11 @@ class Volume:
         "offset" that their headers hold, one number a trace.
     spacing : mapping of str to float
         Metres from one trace to the next along an axis, by its name, where it is known.
+    scale, units, origin : mapping
+        Of a micrograph: the step along an axis, its unit and the place of the first sample, by the
+        name of the axis, where they are known. `spacing` and `sample_interval` follow from them.
+    channels, colours : tuple of str
+        Of a micrograph: the name of each channel and its colour as "#rrggbb", or nothing.
     text_header : str
         The text header of a SEG-Y file, or the history of an RSF or SEP file.
     findings : tuple
@@ -66,6 +77,9 @@ class Volume:
     --------
     >>> Volume(np.zeros((3, 4, 50)), sample_interval=2).axes
     ('inline', 'crossline', 'time')
+    >>> scale, units = {"z": 2, "y": 0.5, "x": 0.5}, dict.fromkeys("zyx", "um")
+    >>> Volume(np.zeros((5, 2, 40, 40)), axes="zcyx", scale=scale, units=units).voxel_size
+    (2.0, 0.5, 0.5)
     """
 
     data: Any
@@ -75,6 +89,11 @@ class Volume:
     axes: tuple[str, ...] = field(default=(), kw_only=True)
     lines: Mapping[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     spacing: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    scale: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    units: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    origin: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    channels: tuple[str, ...] = field(default=(), kw_only=True)
+    colours: tuple[str, ...] = field(default=(), kw_only=True)
     text_header: str = field(default="", kw_only=True)
     findings: tuple[Finding, ...] = field(default=(), kw_only=True)
     path: Path | None = field(default=None, kw_only=True)
@@ -92,6 +111,14 @@ class Volume:
         object.__setattr__(self, "axes", tuple(self.axes) or axis_names(ndim, self.unit))
         if len(self.axes) != ndim:
             raise ValueError(f"axes has {len(self.axes)} names, but data has shape {self.shape}")
+        if is_picture(self.axes):
+            for name, value in _calibrated(self).items():
+                object.__setattr__(self, name, value)
+        elif self.scale or self.units or self.origin or self.channels or self.colours:
+            raise ValueError(
+                "scale, units, origin, channels and colours are for axes such as 'zcyx', "
+                f"not {self.axes}"
+            )
         for name, size in zip(self.axes, self.shape, strict=True):
             if name in self.lines and len(self.lines[name]) != size:
                 raise ValueError(f"lines has {len(self.lines[name])} {name} numbers, not {size}")
@@ -100,6 +127,18 @@ class Volume:
     def shape(self) -> tuple[int, ...]:
         """The shape of `data`."""
         return tuple(self.data.shape)
+
+    @property
+    def voxel_size(self) -> tuple[float, ...] | None:
+        """A micrograph's steps along z, y and x, in the unit of x, or None if one is unknown.
+
+        A single plane has two.
+        """
+        sizes = dict(zip(self.axes, self.shape, strict=True))
+        names = [name for name in sizes if name in SPACE and (name != "z" or sizes[name] > 1)]
+        unit = self.units.get("x", "")
+        steps = [converted(self.scale.get(n, 0), self.units.get(n, ""), unit) or 0 for n in names]
+        return tuple(steps) if steps and all(steps) else None
 
     def to_xarray(self) -> Any:
         """The volume as an ``xarray.DataArray``, which needs xarray to be installed.
@@ -140,9 +179,69 @@ class Volume:
         sizes = ", ".join(f"{n} {name}" for n, name in zip(self.shape, self.axes, strict=True))
         step = "unknown" if self.sample_interval is None else f"{self.sample_interval:g}"
         name = f" {self.path.name!r}" if self.path else ""
+        if is_picture(self.axes):
+            steps = (f"{k} {v:g} {self.units.get(k, '')}".strip() for k, v in self.scale.items())
+            about = f"steps {', '.join(steps) or 'unknown'}"
+            return f"<Volume{name}: {sizes}; {self.data.dtype}; {about}>"
         return (
             f"<Volume{name}: {sizes}; {self.data.dtype}; interval {step} {self.unit}".strip() + ">"
         )
+
+
+def _calibrated(volume: Volume) -> dict[str, Any]:
+    """Return a micrograph's calibration, checked, and the same in the attributes of a survey."""
+    sizes = dict(zip(volume.axes, volume.shape, strict=True))
+    for key in ("scale", "units", "origin"):
+        given = getattr(volume, key)
+        if not isinstance(given, Mapping) or not given.keys() <= sizes.keys():
+            raise ValueError(f"{key} must be a dict by the axes {volume.axes}, not {given!r}")
+    scale = {k: checks.number(f"scale of {k}", v, above=True) for k, v in volume.scale.items()}
+    origin = {k: checks.number(f"origin of {k}", v, -np.inf) for k, v in volume.origin.items()}
+    units = {k: unit for k, v in volume.units.items() if (unit := unit_symbol(v))}
+    if not scale and volume.sample_interval and volume.axes[-1] == "x":
+        unit = unit_symbol(volume.unit)
+        scale = {k: converted(v, "m", unit) or 0 for k, v in volume.spacing.items() if k in sizes}
+        scale = {k: v for k, v in scale.items() if v} | {"x": float(volume.sample_interval)}
+        units = dict.fromkeys(scale, unit) if unit else {}
+        origin = {k: float(v[0]) for k, v in volume.lines.items() if k in scale}
+        origin = {k: v for k, v in (origin | {"x": volume.first_sample}).items() if v}
+    found: dict[str, Any] = {"scale": scale, "units": units, "origin": origin}
+    for key in ("channels", "colours"):
+        given = getattr(volume, key)
+        found[key] = (given,) if isinstance(given, str) else tuple(map(str, given))
+        if len(found[key]) not in (0, count := sizes.get("c", 1)):
+            raise ValueError(f"{key} has {len(found[key])} entries, for {count} channels")
+    if not all(re.fullmatch("#[0-9a-fA-F]{6}", each) for each in found["colours"]):
+        raise ValueError(f"colours must be such as '#00ff00', not {volume.colours}")
+    *lateral, last = volume.axes
+    metres = {k: converted(scale[k], units.get(k, ""), "m") for k in lateral if k in scale}
+    places = {k: origin.get(k, 0) + scale[k] * np.arange(sizes[k]) for k in metres}
+    return found | {
+        "sample_interval": scale.get(last),
+        "first_sample": origin.get(last, 0.0),
+        "unit": units.get(last, ""),
+        "spacing": {k: v for k, v in volume.spacing.items() if k in lateral}
+        | {k: v for k, v in metres.items() if v},
+        "lines": {k: v for k, v in volume.lines.items() if k != last} | places,
+    }
+
+
+def renamed(volume: Volume, axes: tuple[str, ...], **changes: Any) -> Volume:
+    """Return the volume with other names for its axes. Each keeps what still applies to it."""
+    new = dict(zip(volume.axes, axes, strict=True))
+    kept: dict[str, Any] = {"scale": {}, "units": {}, "origin": {}, "channels": (), "colours": ()}
+    if is_picture(volume.axes) or is_picture(axes):
+        same = {old for old, name in new.items() if old == name and is_picture(axes)}
+        for key in ("scale", "units", "origin"):
+            kept[key] = {k: v for k, v in getattr(volume, key).items() if k in same}
+        if is_picture(axes) and ("c" in same or "c" not in {*volume.axes, *axes}):
+            kept |= {"channels": volume.channels, "colours": volume.colours}
+        kept |= {"lines": {}, "spacing": {}, "sample_interval": None, "first_sample": 0.0}
+        kept["unit"] = ""
+    else:
+        kept["lines"] = {new.get(k, k): v for k, v in volume.lines.items()}
+        kept["spacing"] = {new.get(k, k): v for k, v in volume.spacing.items()}
+    return replace(volume, axes=axes, **kept | changes)
 
 
 def axis_names(ndim: int, unit: str) -> tuple[str, ...]:
@@ -161,6 +260,8 @@ def numbers(volume: Volume, axis: int) -> np.ndarray:
 
 def without_axis(volume: Volume, axis: int) -> Volume:
     """A `like` for a result that lacks a lateral axis, as a stack lacks the offsets."""
+    if is_picture(volume.axes):
+        volume = renamed(volume, axis_names(len(volume.shape), ""))
     name = volume.axes[axis]
     shape = np.delete(volume.shape, axis)
     axes = tuple(each for each in volume.axes if each != name)

@@ -15,7 +15,8 @@ from ..io._tables.picks import resembles_picks
 from ..io.reading import read
 from ._layers import readout
 from ._layers.horizons import horizon_layers, seismic_in
-from ._layers.volumes import LayerData, to_layer_data
+from ._layers.micrographs import layers_of_file
+from ._layers.volumes import LayerData
 from ._layers.watching import watch
 from ._napari_workarounds.surfaces import keep_in_place
 from ._work.model import SUFFIX as _WORK
@@ -46,7 +47,7 @@ def read_layers(path: Paths) -> list[LayerData]:
             if viewer is not None and layers[-1][2] == "surface":
                 _keep_next_surface_in_place(viewer)
         else:
-            layers.append(to_layer_data(read(each), each.stem))
+            layers += layers_of_file(read(each), each.stem)
     readout.show_in_current_viewer()
     watch()
     return layers or [_NO_LAYERS]

@@ -53,7 +53,6 @@ def test_refusals(tmp_path, saved):
     np.save(tmp_path / "objects.npy", np.array([{}]))
     np.save(tmp_path / "complex.npy", DATA * 1j)
     np.save(tmp_path / "none.npy", DATA[:0])
-    tifffile.imwrite(tmp_path / "colour.tif", DATA.astype("u1"), photometric="rgb")
     saved(b"not an array", "text.npy")
     saved(b"not an image", "text.tif")
     (tmp_path / "folder").mkdir()
@@ -61,7 +60,6 @@ def test_refusals(tmp_path, saved):
         "objects.npy": "not real numbers",
         "complex.npy": "not real numbers",
         "none.npy": "no image",
-        "colour.tif": "colour image",
         "text.npy": "NumPy header",
         "text.tif": "as TIFF",
         "folder": "Zarr array",

@@ -1,6 +1,7 @@
 """The attributes in which our own Zarr arrays describe themselves.
 
 Version 1 has no `version`. Version 2 adds the map coordinates and each trace's own sampling.
+A micrograph also has `calibration`, without which the rest can still be read.
 """
 
 from __future__ import annotations
@@ -11,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from .._axes import is_picture
+from .._micrographs import CALIBRATION, calibration_of
 from .._positions import Placement, fitted_plane, map_unit, on_plane, trace_sampling
 from ..volume import Finding, Volume, map_positions
 
@@ -29,6 +32,8 @@ def attributes_of(like: Volume) -> dict[str, Any]:
         "lines": {name: np.asarray(each).tolist() for name, each in trace_numbers(like).items()},
         "spacing": {name: float(step) for name, step in like.spacing.items()},
     }
+    if is_picture(like.axes):
+        given["calibration"] = calibration_of(like)
     if (positions := map_positions(like)) is not None and not np.isnan(positions).all():
         plane, fitted = fitted_plane(positions)
         step = np.hypot(*plane[1:].T).max(initial=0)
@@ -88,5 +93,6 @@ def described(
         lines={k: np.array(v) + 0 for k, v in dict(given.get("lines", {})).items()},
         spacing={k: float(v) for k, v in dict(given.get("spacing", {})).items()},
         findings=tuple(findings),
+        **{k: v for k, v in dict(given.get("calibration", {})).items() if k in CALIBRATION},
         _source=Placement(positions, given.get("map_unit", ""), pairs("trace_sampling"), lateral),
     )

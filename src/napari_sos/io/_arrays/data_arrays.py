@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from .._axes import is_picture
 from .._libraries import library
 from .._positions import map_unit, trace_sampling
 from .._records import Unreadable
 from ..volume import Finding, Volume, map_positions, numbers
 from .attributes import trace_numbers
-from .labelled import Variable, labelled_volume
+from .labelled import MICROGRAPH, Variable, labelled_volume
 
 
 def coordinates_of(volume: Volume) -> dict[str, Variable]:
     """Line numbers, the vertical axis, and the map coordinates under segysak's names."""
     axes, found = volume.axes, {}
+    if is_picture(axes) and map_positions(volume) is None:
+        for name, step in volume.scale.items():
+            places = volume.origin.get(name, 0) + step * np.arange(volume.shape[axes.index(name)])
+            unit = {"units": volume.units[name]} if name in volume.units else {}
+            found[name] = Variable(places, (name,), {"step": step} | unit)
+        return found
     for name, values in trace_numbers(volume).items():
         found[name] = Variable(np.asarray(values), (name if name in axes else axes[0],))
     if volume.sample_interval is not None:
@@ -37,6 +44,14 @@ def coordinates_of(volume: Volume) -> dict[str, Variable]:
     return found
 
 
+def picture_attributes(volume: Volume) -> dict[str, Any]:
+    """Return what a micrograph's coordinates do not say of it."""
+    if not is_picture(volume.axes) or map_positions(volume) is not None:
+        return {}
+    lists = {"channels": list(volume.channels), "colours": list(volume.colours)}
+    return {MICROGRAPH: 1} | {key: each for key, each in lists.items() if each}
+
+
 def to_xarray(volume: Volume) -> Any:
     """See `Volume.to_xarray`."""
     xarray = library("xarray", "a DataArray", ImportError)
@@ -48,6 +63,9 @@ def to_xarray(volume: Volume) -> Any:
         data = dask.array.from_array(data, chunks=getattr(data, "chunks", None) or whole_traces)
     coordinates = {n: (v.dims, v.data, dict(v.attrs)) for n, v in coordinates_of(volume).items()}
     attrs = {"text": volume.text_header} if volume.text_header else {}
+    if volume.channels and "c" in volume.axes:
+        coordinates["c"] = (("c",), list(volume.channels), {})
+    attrs |= picture_attributes(volume)
     return xarray.DataArray(data, coordinates, volume.axes, "data", attrs)
 
 

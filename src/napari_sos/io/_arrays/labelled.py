@@ -11,7 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from .._axes import LENGTHS, lateral_name, vertical_axis, vertical_rank, vertical_unit
+from .._axes import (
+    LENGTHS,
+    is_channel,
+    is_picture,
+    lateral_name,
+    vertical_axis,
+    vertical_rank,
+    vertical_unit,
+)
+from .._micrographs import Step, channel_lists, is_microscopic, micrograph
 from .._positions import METRES, Placement, fitted_plane
 from .._records import Unreadable
 from ..volume import Finding, Volume, axis_names
@@ -22,6 +31,8 @@ _USUAL_IMAGES = ("data", "amplitude", "seismic", "0")
 _ORDER = ("inline", "crossline", "offset")
 _MAP_NAMES = (("cdpx", "cdpy"), ("x", "y"), ("easting", "northing"), ("utmx", "utmy"))
 _TRACE_NUMBERS = ("inline", "crossline", "cdp", "offset")
+MICROGRAPH = "micrograph"
+"""The attribute that says of an array that its z and t are no vertical axis."""
 
 
 @dataclass(frozen=True)
@@ -97,10 +108,8 @@ def labelled_volume(
     others: Mapping[str, Variable],
     attrs: Mapping[str, Any],
     findings: Sequence[Finding],
-    *,
-    in_place: bool = False,
 ) -> Volume:
-    """The volume of an image and its coordinates. `in_place` leaves the axes in their order."""
+    """The volume of an image and its coordinates."""
     shape, found = tuple(image.data.shape), list(findings)
     check_image(shape, np.dtype(image.data.dtype))
     dims = image.dims if len(set(image.dims)) == len(shape) and all(image.dims) else ()
@@ -110,13 +119,16 @@ def labelled_volume(
         if name in others and tuple(others[name].data.shape) == (shape[axis],)
         if (values := others[name].numbers()) is not None
     }
-    last = len(shape) - 1
-    vertical = last if in_place or not dims else vertical_axis(dims)
+    if names_of_picture := picture_axes(
+        dims, image.attrs, [each.unit for _, each in along.values()]
+    ):
+        return _micrograph(image, names_of_picture, along, others, found)
+    vertical = vertical_axis(dims) if dims else len(shape) - 1
     lateral = [axis for axis in range(len(shape)) if axis != vertical]
     names = {axis: lateral_name(dims[axis]) for axis in lateral} if dims else {}
     if len(set(names.values())) < len(names):
         names = {axis: dims[axis] for axis in lateral}
-    if names and not in_place and set(names.values()) <= set(_ORDER):
+    if names and set(names.values()) <= set(_ORDER):
         lateral.sort(key=lambda axis: _ORDER.index(names[axis]))
     order = (*lateral, vertical)
     if order != tuple(range(len(shape))):
@@ -151,7 +163,7 @@ def labelled_volume(
     axes: tuple[str, ...] = ()
     if dims:
         name = dims[vertical]
-        if vertical_rank(name) is not None and not in_place:
+        if vertical_rank(name) is not None:
             deep = not unit and name.lower().startswith(("depth", "z", "tvd", "elev"))
             name = "depth" if deep else axis_names(1, unit)[0]
         axes = (*(names[axis] for axis in lateral), name)
@@ -168,6 +180,45 @@ def labelled_volume(
         findings=tuple(found),
         _source=placement,
     )
+
+
+def picture_axes(
+    dims: Sequence[str], attrs: Mapping[str, Any], units: Sequence[str]
+) -> tuple[str, ...]:
+    """Return a micrograph's axes under our names, or nothing if these may be a survey's.
+
+    (z, y, x) and (t, y, x) are a survey's too, unless their units or an attribute say otherwise.
+    """
+    names = tuple("c" if is_channel(dim) else {"time": "t"}.get(dim, dim).lower() for dim in dims)
+    if len(set(names)) < len(names) or not is_picture(names):
+        return ()
+    sure = MICROGRAPH in attrs or any(map(is_microscopic, units))
+    optical = set(names) <= set("tczyxs") and (set(names) & {"c", "s"} or {"t", "z"} <= set(names))
+    surveyed = any(unit.lower() in LENGTHS for unit in units)
+    return names if sure or (optical and not surveyed) else ()
+
+
+def _micrograph(
+    image: Variable,
+    axes: tuple[str, ...],
+    along: Mapping[int, tuple[np.ndarray, Variable]],
+    others: Mapping[str, Variable],
+    findings: Sequence[Finding],
+) -> Volume:
+    steps: dict[str, Step] = {}
+    for axis, (values, each) in along.items():
+        if step := _step(values) if len(values) > 1 else each.attrs.get("step"):
+            steps[axes[axis]] = (float(f"{abs(step):.9g}"), each.unit, values[0] * (step > 0))
+    names, count = image.attrs.get("channels", ()), 1
+    if "c" in axes:
+        count, labels = image.data.shape[axes.index("c")], others.get(image.dims[axes.index("c")])
+        if labels is not None and labels.data.dtype.kind in "OSTU":
+            names = [as_text(each) for each in labels.data[:]]
+    channels = channel_lists(list(names), list(image.attrs.get("colours", ())), count)
+    data = image.data
+    if image.packing != Packing():
+        data = _shown(data, tuple(range(len(axes))), frozenset(), image.packing)
+    return micrograph(data, axes, steps, findings, **channels)
 
 
 def _shown(data: Any, order: tuple[int, ...], flipped: frozenset[int], packing: Packing) -> Any:

@@ -1,7 +1,8 @@
-"""Grey TIFF images and stacks."""
+"""TIFF images and stacks."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,13 @@ import numpy as np
 from .._records import File, Unreadable
 from ..volume import Finding, Volume
 from .plain import check_image, stored_array
+from .tiff_metadata import described
 from .view import Packing
 
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+UNNAMED = Finding(
+    "Axes", "not named", "taken as seismic; if it is a micrograph, set axes, such as zyx or cyx"
+)
 _MOST_INFLATION = 5000
 """How many times its size a compressed TIFF may claim to hold."""
 
@@ -24,8 +29,6 @@ def read_tiff(file: File) -> Volume:
         with tifffile.TiffFile(file.path) as tiff:
             first = tiff.series[0]
             dtype = np.dtype(first.dtype).newbyteorder(tiff.byteorder)
-            if first.axes.endswith("S"):
-                raise Unreadable("it is a colour image; save one channel, or a grey version")
             alike = [e for e in tiff.series if (e.shape, e.dtype) == (first.shape, first.dtype)]
             others = [e for e in tiff.series if e.shape != first.shape or e.dtype != first.dtype]
             unread = [each for each in others if not each.keyframe.is_reduced]
@@ -42,14 +45,31 @@ def read_tiff(file: File) -> Volume:
                 for page, each in zip(data, alike, strict=True):
                     page[...] = each.asarray()
                 data = packing.unpack(data.reshape(shape))
+            findings = [Finding("Format", "TIFF"), Finding("Sample format", dtype.name)]
+            if len(alike) > 1:
+                findings.append(
+                    Finding("Pages", str(len(alike)), "written one by one, and stacked")
+                )
+            if unread:
+                reason = f"their shape or type is not that of the first, {first.shape} {dtype.name}"
+                findings.append(Finding("Unread", f"{len(unread)} further images", reason, True))
+            if volume := described(tiff, data, findings):
+                return volume
     except OSError:
         raise
     except Exception as error:  # tifffile and its codecs raise many kinds
         raise Unreadable(f"it cannot be read as TIFF: {error}") from error
-    findings = [Finding("Format", "TIFF"), Finding("Sample format", dtype.name)]
-    if len(alike) > 1:
-        findings.append(Finding("Pages", str(len(alike)), "written one by one, and stacked"))
-    if unread:
-        reason = f"their shape or type is not that of the first, {first.shape} {dtype.name}"
-        findings.append(Finding("Unread", f"{len(unread)} further images", reason, True))
+    if len(shape) > 2:
+        findings.append(UNNAMED)
     return Volume(data, unit="", findings=tuple(findings))
+
+
+def tiff_calibration(path: Path) -> Volume | None:
+    """Return a micrograph's first series with no samples read, or None if the file is not one."""
+    import tifffile
+
+    try:
+        with tifffile.TiffFile(path) as tiff:
+            return described(tiff, np.broadcast_to(np.float32(0), tiff.series[0].shape), [])
+    except Exception:  # tifffile raises many kinds
+        return None

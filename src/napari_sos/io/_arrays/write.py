@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import math
 import re
 import warnings
 from pathlib import Path
@@ -15,10 +17,12 @@ from .._samples import FLOAT32, Format, encode, plain
 from .._slabs import batches, grain, put, slabs
 from ..volume import Volume
 from .attributes import VERSION, attributes_of
-from .data_arrays import coordinates_of
+from .data_arrays import coordinates_of, picture_attributes
 
 GROUP_MARK = "napari_sos_version"
 """The attribute of the Zarr groups that we write."""
+LARGEST_CLASSIC_TIFF = 2**32 - 2**25
+"""Bytes beyond which a file must be BigTIFF, which ImageJ does not read by itself."""
 
 
 def write_rsf(path: Path, data: Any, like: Volume, progress: Progress | None, sep: bool) -> None:
@@ -79,21 +83,37 @@ def write_npy(path: Path, data: Any, like: Volume, progress: Progress | None) ->
 
 def write_tiff(path: Path, data: Any, like: Volume, progress: Progress | None) -> None:
     """Uncompressed grey pages."""
+    large = math.prod(like.shape) * data.dtype.itemsize > LARGEST_CLASSIC_TIFF
+    write_pages(path, data, [like.shape], progress, bigtiff=large, photometric="minisblack")
+
+
+def write_pages(
+    path: Path,
+    data: Any,
+    shapes: list[tuple[int, ...]],
+    progress: Progress | None,
+    *,
+    bigtiff: bool,
+    ome: bool = False,
+    dtype: Any = None,
+    **options: Any,
+) -> None:
+    """Lay out a TIFF file with an image of each shape, and fill them in turn from `data`."""
     import tifffile
 
-    dtype = np.dtype("u1") if data.dtype.kind == "b" else data.dtype.newbyteorder("<")
-    placed = tifffile.imwrite(
-        path,
-        shape=like.shape,
-        dtype=dtype,
-        byteorder="<",
-        photometric="minisblack",
-        returnoffset=True,
-    )
-    assert placed is not None
+    dtype = np.dtype(dtype or ("u1" if data.dtype.kind == "b" else data.dtype)).newbyteorder("<")
+    with tifffile.TiffWriter(path, bigtiff=bigtiff, byteorder="<", ome=ome) as tiff:
+        places: Any = [
+            tiff.write(shape=shape, dtype=dtype, returnoffset=True, **copy.deepcopy(options))
+            for shape in shapes
+        ]
+    rows = math.prod(shapes[0][:-1])
     with path.open("r+b") as stream:
-        stream.seek(placed[0])
-        _samples(stream, data, plain(dtype), "<", progress)
+        for positions, samples in batches(data, progress):
+            encoded, images = encode(samples, plain(dtype), "<"), positions // rows
+            for image in np.unique(images):
+                own = images == image if len(shapes) > 1 else slice(None)
+                put(stream, places[image][0], positions[own] % rows, encoded[own])
 
 
 def _samples(
@@ -124,7 +144,8 @@ def write_zarr_group(path: Path, data: Any, like: Volume, progress: Progress | N
             name, data=each.data, dimension_names=each.dims, attributes=dict(each.attrs)
         )
     beside = " ".join(name for name in coordinates if name not in like.axes)
-    _zarr_array(path / "data", data, like, {"coordinates": beside} if beside else {}, progress)
+    attributes = ({"coordinates": beside} if beside else {}) | picture_attributes(like)
+    _zarr_array(path / "data", data, like, attributes, progress)
     with warnings.catch_warnings(action="ignore"):  # that Zarr 3 has not standardised it
         zarr.consolidate_metadata(path)
 

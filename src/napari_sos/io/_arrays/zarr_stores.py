@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from .._records import Unreadable
 from ..volume import Finding, Volume
-from . import attributes
+from . import attributes, ome_zarr
 from .labelled import Variable, choose_image, labelled_volume
 from .plain import check_image
 
@@ -62,8 +63,8 @@ def _variable(array: Any) -> Variable:
 
 def _of_group(group: Any, name: str | None) -> Volume:
     attrs = dict(group.attrs)
-    if scales := attrs.get("ome", attrs).get("multiscales"):
-        return _of_ome(group, scales[0], name)
+    if attrs.get("ome", attrs).get("multiscales"):
+        return ome_zarr.read_level(group, name, partial(_findings, "OME-Zarr"))
     if "dimension" in attrs and "data" in group:
         return _of_early_mdio(group, attrs)
     variables = _variables(group)
@@ -84,28 +85,6 @@ def _of_group(group: Any, name: str | None) -> Volume:
 def _variables(group: Any) -> dict[str, Variable]:
     with warnings.catch_warnings(action="ignore"):  # of stray files, and of MDIO's header dtype
         return {name: _variable(array) for name, array in group.arrays()}
-
-
-def _of_ome(group: Any, scales: Mapping[str, Any], name: str | None) -> Volume:
-    """The finest level, or the named one. Its t and z are a microscope's, and stay in place."""
-    levels = {str(level["path"]): level for level in scales["datasets"]}
-    name = name or next(iter(levels))
-    array = group[name]
-    axes = [{"name": a} if isinstance(a, str) else a for a in scales.get("axes", ())]
-    scale, shift = np.ones(array.ndim), np.zeros(array.ndim)
-    key = "coordinateTransformations"
-    for step in (*levels.get(name, {}).get(key, ()), *scales.get(key, ())):
-        factor = np.array(step.get("scale", 1.0))
-        scale, shift = scale * factor, shift * factor + step.get("translation", 0.0)
-    coordinates = {
-        axis["name"]: Variable(first + step * np.arange(size), (axis["name"],), axis)
-        for axis, size, step, first in zip(axes, array.shape, scale, shift, strict=False)
-        if "unit" in axis or step != 1 or first
-    }
-    dims = tuple(axis["name"] for axis in axes)
-    optical = set(dims) <= set("tczyx")
-    found = _findings("OME-Zarr", array, name)
-    return labelled_volume(Variable(array, dims), coordinates, {}, found, in_place=optical)
 
 
 def _of_early_mdio(group: Any, attrs: Mapping[str, Any]) -> Volume:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,10 @@ from napari.components import ViewerModel
 from napari.layers import Labels, Layer
 from napari.utils.transforms import Affine
 
+from ...io._axes import is_picture
+from ...io._units import converted
 from ...io.volume import Volume
+from . import calibration as calibrations
 from .volumes import VOLUME, runs_down, swapped, transposed
 
 Box = tuple[slice, ...]
@@ -45,6 +48,7 @@ class Source:
     order: tuple[int, ...]
     """The layer's axis for each axis here, and so also the reverse."""
     volume: Volume | None
+    """Its survey. A micrograph has none."""
     placement: dict[str, Any]
     colours: dict[str, Any]
     to_world: np.ndarray
@@ -54,6 +58,8 @@ class Source:
     of_labels: bool = False
     blending: dict[str, Any] = field(default_factory=dict)
     """How it mixes with the layers under it."""
+    calibration: Mapping[str, Any] = field(default_factory=dict)
+    """What its file says of a micrograph."""
 
     @classmethod
     def of(cls, layer: Layer) -> Source:
@@ -62,16 +68,22 @@ class Source:
         data = layer.data[0] if layer.multiscale else layer.data
         array = transposed(data, order + (layer.ndim,) * rgb)
         volume = layer.metadata.get(VOLUME)
-        if not isinstance(volume, Volume) or volume.shape != tuple(array.shape):
+        if (
+            not isinstance(volume, Volume)
+            or volume.shape != tuple(array.shape)
+            or is_picture(volume.axes)
+        ):
             volume = None
         placement = {key: getattr(layer, key) for key in _PLACEMENT}
+        about = {} if runs_down(layer.axis_labels) else calibrations.calibration(layer)
+        placement["axis_labels"] = calibrations.axis_labels(layer.axis_labels, about)
         placement["affine"] = layer.affine.affine_matrix.copy()
         colours = {key: getattr(layer, key) for key in _COLOURS if hasattr(layer, key)}
         identity = object() if isinstance(layer, Labels) else _Same(data)
         matrix = world_matrix(layer)
         held = (array, rgb, order, volume, placement, colours, matrix, identity)
         blending = {"blending": layer.blending, "opacity": layer.opacity}
-        return cls(layer.name, *held, isinstance(layer, Labels), blending)
+        return cls(layer.name, *held, isinstance(layer, Labels), blending, about)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -89,6 +101,23 @@ class Source:
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(str(self.placement["axis_labels"][axis]).lower() for axis in self.order)
+
+    @property
+    def steps(self) -> list[tuple[float, str, float]]:
+        """The step, unit and origin along each axis: the layer's own, or else its file's."""
+        found = calibrations.steps(self.placement, self.calibration)
+        return [found[axis] for axis in self.order]
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """What an image on the same grid must keep to be saved as this one would."""
+        return {calibrations.CALIBRATION: self.calibration} if self.calibration else {}
+
+    def sizes(self, axes: Sequence[int]) -> tuple[float, ...] | None:
+        """Return the steps along some axes in the last one's unit, if they can be compared."""
+        steps = [self.steps[axis] for axis in axes]
+        sizes = tuple(converted(size, unit, steps[-1][1]) or 0 for size, unit, _ in steps)
+        return sizes if all(sizes) else None
 
     def indices(self, world: Any, units: Units = None) -> np.ndarray:
         """Fractional indices of points of the world, whose axes are aligned on the right.

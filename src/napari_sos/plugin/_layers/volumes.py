@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from napari.utils.transforms import Affine
 
+from ...io._axes import is_picture
 from ...io.volume import DEPTH_UNITS, Volume, numbers
 from .colours import contrast_limits
 
@@ -52,13 +53,13 @@ def to_layer_data(volume: Volume, name: str) -> LayerData:
 
 
 def from_layer_data(data: Any, attributes: Mapping[str, Any]) -> tuple[Any, Volume | None]:
-    """A layer's finest level with time last, still lazy if it was, and the `Volume` it matches."""
+    """A layer's finest level with time last, still lazy if it was, and the survey it matches."""
     if attributes.get("multiscale"):
         data = data[0]
     if runs_down(attributes.get("axis_labels", ())) and not attributes.get("rgb"):
         data = transposed(data, swapped(data.ndim))
     volume = attributes.get("metadata", {}).get(VOLUME)
-    if not isinstance(volume, Volume):
+    if not isinstance(volume, Volume) or is_picture(volume.axes):
         return data, None
     if data.shape != volume.shape and _squeezed(data.shape) == _squeezed(volume.shape):
         data = data.reshape(volume.shape)

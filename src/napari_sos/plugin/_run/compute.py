@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,15 @@ import numpy as np
 
 from ... import blocks
 from ..._operations._model import IMAGE_LOOKS, Arguments, Look, Plot, Run, View
+from ..._operations._suffixes import split_suffix
+from ...blocks._to_disk import frames_to_disk
 from ...core._shared.progress import Progress, report, stages
 from ...core.fault_surfaces import Faults
+from ...io._axes import is_picture
 from .._layers.record import Record
-from .._layers.volumes import LayerData
-from .frames import Frame
+from .._layers.saving import micrograph_for
+from .._layers.volumes import LayerData, transposed
+from .frames import Frame, sliceable
 from .request import Request, grey
 from .result_layers import Shown, layers_of
 from .tables import Measurements, measurements
@@ -115,25 +120,42 @@ def to_disk(request: Request, path: str | os.PathLike[str], progress: Progress |
     """Write the first view to `path` and the other images beside it, and open them all."""
     from ...io.reading import read
 
-    if not request.record.single:
-        raise ValueError("only a single image can be run to disk, not a series or a colour image")
-    call = request.call(request.source.array, request.arguments(()) or {})
+    if request.source.rgb:
+        raise ValueError("a colour image cannot be run to disk: split it into channels first")
+
+    @lru_cache(1)
+    def call_on(frame: Frame) -> blocks.Call:
+        return request.call(request.image(frame), request.arguments(frame) or {})
+
+    call = call_on(next(iter(request.frames)))
     call.halo()
     path = Path(path)
     names = list(call.result_types(view.name for view in request.views))
     if not names:
         raise ValueError("only images can be run to disk, and none is chosen to be shown")
-    paths = {name: path.with_stem(f"{path.stem}-{name}") for name in names} | {names[0]: path}
+    stem, suffix = split_suffix(path)
+    paths = {name: path.with_name(f"{stem}-{name}{suffix}") for name in names} | {names[0]: path}
     for other in list(paths.values())[1:]:
         if other.exists():
             raise FileExistsError(f"{other} would be overwritten: choose another name")
-    blocks.run_to_disk(call, paths, like=request.source.volume, progress=progress)
-    shown = [
-        Shown(view, view.look_for(call.trial), read(paths[view.name], lazy=True).data)
-        for view in request.views
-        if view.name in paths
-    ]
-    return outcome(request, {(): shown})
+    source, frames = request.source, request.frames
+    like = source.volume
+    if not (like or source.seismic):
+        like = micrograph_for(path, source.array, source.placement | {"metadata": source.metadata})
+    frames_to_disk(frames, call_on, paths, like=like, progress=progress)
+    made: dict[Frame, list[Shown]] = {frame: [] for frame in frames}
+    for view in (view for view in request.views if view.name in paths):
+        written = read(paths[view.name], lazy=True)
+        data = written.data
+        if like and is_picture(like.axes) and is_picture(written.axes):
+            # The format may have its own order of axes, and none of length 1.
+            absent = tuple(name for name in like.axes if name not in written.axes)
+            data = sliceable(data)[(None,) * len(absent)] if absent else data
+            data = transposed(data, [(absent + written.axes).index(name) for name in like.axes])
+        data = sliceable(data) if frames.axes else data
+        for frame, shown in made.items():
+            shown.append(Shown(view, view.look_for(call.trial), frames.image(data, frame)))
+    return outcome(request, made)
 
 
 def _frame(
@@ -164,7 +186,7 @@ def _lazily(request: Request, call: blocks.Call, progress: Progress) -> list[Sho
         return []
     if left_out := [view.label for view in request.views if view.name not in names]:
         warnings.warn(f"{' and '.join(left_out)}: not made for a lazy layer.", stacklevel=1)
-    if request.record.single:  # the frames of a series would each be read for their statistics
+    if not (request.frames.axes or request.source.rgb):  # each would be read for its statistics
         call = blocks.settle(call, progress=progress)
     arrays = blocks.lazy_views(call, names, chunks)
     views = [view for view in request.views if view.name in arrays]
@@ -172,11 +194,12 @@ def _lazily(request: Request, call: blocks.Call, progress: Progress) -> list[Sho
 
 
 def _check_memory(request: Request, call: blocks.Call) -> None:
-    single, views = request.record.single, [view.name for view in request.views]
+    single = not (request.frames.axes or request.source.rgb)
+    views = [view.name for view in request.views]
     # The results of a series are held twice: frame by frame, and stacked.
     kept = 0 if single else 2 * 4 * len(views) * math.prod(request.source.array.shape)
     decision = blocks.decide(call, views, kept=kept)
-    if decision.mode is blocks.Mode.TO_DISK and single:
+    if decision.mode is blocks.Mode.TO_DISK and not request.source.rgb:
         raise TooLarge(f"{decision.amounts} It can be run to disk, block by block.")
     if decision.mode is not blocks.Mode.WHOLE:
         advice = call.obstacle or "As a dask array it would run by blocks."

@@ -18,7 +18,11 @@ from ... import blocks
 from ..._operations import catalogue
 from ..._operations._common import REMOVED
 from ..._operations._model import IMAGE_LOOKS, Horizon, Look, Operation, Wells
-from ..._operations._suffixes import IMAGE_SUFFIXES, SUFFIXES
+from ..._operations._suffixes import IMAGE_SUFFIXES, SUFFIXES, split_suffix
+from ...blocks._layout import file_defaults
+from ...io._axes import is_picture
+from ...io.volume import Volume, renamed
+from .._layers.calibration import is_unnamed, picture_names
 from .._layers.horizons import HORIZON_FILE
 from .._layers.record import Origin, Record
 from .._layers.source import Source
@@ -161,8 +165,6 @@ def _command(
 ) -> Path:
     """Append the commands of a result, and give the file of its first view."""
     operation = catalogue()[record.operation]
-    if not record.single:
-        raise ValueError("a command takes one image, not a series or colours: copy it as Python")
     files = {}
     for name, origin in _inputs(record).items():
         if origin.record:
@@ -174,8 +176,9 @@ def _command(
         if name != "image" and origin.overrides and origin.overrides != record.source.overrides:
             raise ValueError(f"a command cannot give {origin.name!r} its own overrides")
     source, first = files.pop("image"), operation.views[0]
+    volume, overrides = _as_the_command_reads(viewer, record)
     outputs = {
-        name: _new_file(source, name, suffix, taken)
+        name: _new_file(source, name, suffix or _image_suffix(source, volume), taken)
         for name, suffix in _suffixes(operation, record).items()
     }
     commands.append(
@@ -185,10 +188,44 @@ def _command(
             source,
             outputs[first.name],
             outputs=outputs,
-            overrides=record.source.overrides,
+            overrides=overrides,
+            of_file=file_defaults(operation, volume) if volume else None,
         )
     )
     return outputs.get(record.views[0], outputs[first.name])
+
+
+def _as_the_command_reads(
+    viewer: ViewerModel, record: Record
+) -> tuple[Volume | None, Mapping[str, Any]]:
+    """Return the first file behind a result, with its layer's axes, and the source's overrides."""
+    from ...io.reading import read
+
+    origin = record.source
+    while origin.record:
+        origin = origin.record.source
+    overrides, layer = dict(record.source.overrides), origin.find(viewer)
+    if origin.path is None or (layer is not None and HORIZON_FILE in layer.metadata):
+        return None, overrides
+    volume = read(origin.path, lazy=True, **origin.overrides)
+    source = None if layer is None else Source.of(layer)
+    named = source is not None and not all(map(is_unnamed, source.labels))
+    if not record.single and (source is None or source.rgb or record.by_slice or not named):
+        raise ValueError("a command cannot take it apart as the widget did: copy it as Python")
+    if source and named and not source.seismic and not source.rgb:
+        axes = picture_names(source.labels, [unit for _, unit, _ in source.steps])
+        if axes != volume.axes and (is_picture(source.labels) or not record.single):
+            volume = renamed(volume, axes)
+            overrides |= {} if record.source.record else {"axes": ",".join(axes)}
+    return volume, overrides
+
+
+def _image_suffix(source: Path, volume: Volume | None) -> str:
+    """Return the source's, if results can be written so, and else one that keeps the axes."""
+    suffix = split_suffix(source)[1]
+    if volume and is_picture(volume.axes):
+        return suffix if source.suffix.lower() in (".tif", ".tiff", ".zarr") else ".tif"
+    return source.suffix if source.suffix.lower() in IMAGE_SUFFIXES else ".npy"
 
 
 def _suffixes(operation: Operation, record: Record) -> dict[str, str | None]:
@@ -209,12 +246,12 @@ def _suffixes(operation: Operation, record: Record) -> dict[str, str | None]:
     return {v.name: usual.get(Look.PLOT if v.name in plots else v.look) for v in (first, *others)}
 
 
-def _new_file(source: Path, view: str, suffix: str | None, taken: list[Path]) -> Path:
+def _new_file(source: Path, view: str, suffix: str, taken: list[Path]) -> Path:
     """A name in the shell's own folder, as the source's may be read-only."""
-    suffix = suffix or (source.suffix if source.suffix.lower() in IMAGE_SUFFIXES else ".npy")
-    path, count = Path(f"{source.stem}-{view}{suffix}"), 1
+    stem = split_suffix(source)[0]
+    path, count = Path(f"{stem}-{view}{suffix}"), 1
     while path in taken or os.path.lexists(path):
         count += 1
-        path = Path(f"{source.stem}-{view}-{count}{suffix}")
+        path = Path(f"{stem}-{view}-{count}{suffix}")
     taken.append(path)
     return path

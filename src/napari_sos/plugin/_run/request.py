@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -25,14 +26,14 @@ from ..._operations._model import (
 )
 from ..._operations._well_options import WELL_KEYWORDS, well_keywords
 from ...blocks import Call
-from ...blocks._geometry import with_geometry
+from ...blocks._geometry import FILE, with_geometry
 from ...core.tensors import SIGMA
 from ...io.wells import read_wells, wells_from_points
 from .._layers.horizons import HORIZON
 from .._layers.record import Origin, Record
 from .._layers.source import Source
 from . import picks
-from .frames import Frame, Frames, sliceable
+from .frames import Frame, Frames, axis_in_doubt, layout_of, sliceable
 from .horizon_arguments import Picks, take_horizon
 
 _WINDOWS = ("sigma", "gradient_sigma")
@@ -60,9 +61,20 @@ class Request:
     ) -> None:
         if not isinstance(layer, layer_kinds(operation)):
             raise ValueError(f"{operation.name} needs an image layer, not {layer!r}")
-        self.operation, self.source = operation, Source.of(layer)
-        self.frames = Frames.of(self.source, operation, by_slice)
-        self.views = _views(operation, views)
+        self._asked, self.source = operation, Source.of(layer)
+        shaped = {
+            name: Source.of(value) if isinstance(value, layers.Image | layers.Labels) else value
+            for name, value in arguments.items()
+        }
+        self.layout = layout_of(self.source, operation, by_slice, shaped)
+        self.operation, self.frames = self.layout.operation, self.layout.frames
+        self.doubt = ""
+        """Why the user should say what the layer's axes are, if there is a reason."""
+        if (axis := axis_in_doubt(self.source, self.layout)) is not None:
+            size = self.source.shape[axis]
+            self.doubt = f"the {size} images along axis {axis} of {layer.name} may be channels"
+        names = [view.name for view in _views(operation, views)]
+        self.views = tuple(view for view in self.operation.views if view.name in names)
         self.index = self.source.at_sliders(viewer)
         self.middle = self.source.nearest(_middle(viewer), viewer.dims.units)
         self.displayed = self.source.displayed(viewer)
@@ -81,12 +93,16 @@ class Request:
             recorded,
             tuple(view.name for view in self.views),
             by_slice,
-            single=not (self.frames.axes or self.source.rgb),
+            single=not (self.frames.axes or self.source.rgb or self.layout.as_gathers),
             lazy=self.source.lazy,
         )
 
     def call(self, image: Any, arguments: Mapping[str, Any]) -> Call:
         """The call on one image, whose resolution and windows are noted for the user to see."""
+        self.layout.announce()
+        if self.doubt:
+            advice = "set its axis_labels, such as to ('c', 'y', 'x') or ('z', 'y', 'x')"
+            warnings.warn(f"{self.doubt}, and are filtered together: {advice}", stacklevel=1)
         call = Call(self.operation, image, arguments)
         self.resolution = call.inputs.get("resolution")
         for each in self.operation.parameters:
@@ -95,11 +111,11 @@ class Request:
         return call
 
     def image(self, frame: Frame) -> Any:
-        return self.frames.image(self.source.array, frame)
+        return self.frames.image(self._sliceable(self.source.array), frame)
 
     def arguments(self, frame: Frame) -> dict[str, Any] | None:
         """The function's arguments for one frame, or None if all the clicks are in other frames."""
-        arguments = dict(self.operation.defaults)
+        arguments = dict(self._asked.defaults)
         arguments.pop("progress", None)
         for name, value in self._values.items():
             parameter = self.parameters.get(name)
@@ -118,8 +134,22 @@ class Request:
             elif isinstance(value, Source):
                 value = self._other_image(parameter, value, frame)
             arguments[name] = value
-        arguments = with_geometry(arguments, None if self.frames.axes else self.source.volume)
-        return {name: each for name, each in arguments.items() if name not in WELL_KEYWORDS}
+        spacing, volume = arguments.get("spacing"), self.source.volume
+        if isinstance(spacing, str) and spacing == FILE and volume is None:
+            arguments["spacing"] = self._voxel_size()
+        arguments = with_geometry(arguments, volume)
+        kept = {name: each for name, each in arguments.items() if name not in WELL_KEYWORDS}
+        return self.layout.adapted(kept)
+
+    def _voxel_size(self) -> tuple[float, ...]:
+        axes = self.frames.image_axes
+        sizes = self.source.sizes(axes)
+        if sizes is None or {self.source.steps[axis][:2] for axis in axes} == {(1, "")}:
+            raise ValueError(f"{self.source.name} has no voxel size: give spacing in numbers")
+        return sizes
+
+    def _sliceable(self, array: Any) -> Any:
+        return sliceable(array) if self.frames.axes else array
 
     def fingerprint(self, names: Collection[Any] | None = None) -> list[Any]:
         """Equal for requests on the same frame of the same data, with these arguments the same.
@@ -135,11 +165,11 @@ class Request:
                 marks.append((name, value.times.tobytes()))
             elif names is None or name in names:
                 marks.append((name, repr(value)))
-        arguments = self.operation.defaults | self._values
+        arguments = self._asked.defaults | self._values
         return marks + [each(arguments) for each in names or () if callable(each)]
 
     def _check_names(self, given: Mapping[str, Any]) -> None:
-        operation = self.operation
+        operation = self._asked
         known = {*operation.defaults, *self.parameters} - {"progress"}
         if any(isinstance(each, Wells) for each in operation.parameters):
             known.update(WELL_KEYWORDS)
@@ -188,10 +218,7 @@ class Request:
     def _other_image(self, parameter: Parameter | None, other: Source, frame: Frame) -> Any:
         """One with all the source's axes has frames too. One with fewer serves every frame."""
         array, lacked = other.array, getattr(parameter, "lacks_axis", None)
-        if len(other.shape) == len(self.source.shape):
-            if self.frames.counts != tuple(other.shape[axis] for axis in self.frames.axes):
-                raise ValueError(f"{other.name} has shape {other.shape}, not {self.source.shape}")
-            array = self.frames.image(array, frame)
+        array = self.frames.companion(self._sliceable(array), frame, other.name, len(other.shape))
         array = grey(array) if other.rgb else array
         if (
             lacked is not None
@@ -224,9 +251,8 @@ def suited_defaults(
     defaults = operation.defaults
     if "mute" in defaults and source.colours["contrast_limits_range"][0] >= 0:
         suited |= {"mute": False, **operation.on_intensities}
-    axes = frames.image_axes
-    sizes = np.abs(source.placement["scale"])[axes]
-    if np.ptp(sizes) and len({source.placement["units"][axis] for axis in axes}) == 1:
+    sizes = np.array(source.sizes(frames.image_axes) or [1])
+    if np.ptp(sizes):
         if "spacing" in defaults:
             suited["spacing"] = tuple(sizes.tolist())
         for each in operation.parameters:

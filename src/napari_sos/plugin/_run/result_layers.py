@@ -100,12 +100,14 @@ def _image(request: Request, shown: Shown, values: dict[Frame, Any], box: Box | 
         volume = volume and without_axis(volume, axis)
     first = next(iter(values.values()))
     array = frames.stack(values) if box is None else np.expand_dims(first, frames.axes)
-    attributes = source.placed(start, step) | {"metadata": {VOLUME: volume} if volume else {}}
+    attributes = source.placed(start, step) | {
+        "metadata": {VOLUME: volume} if volume else source.metadata
+    }
     if shown.look is Look.LABELS:
         return source.as_shown(_as_labels(array)), attributes | {"opacity": 0.4}, "labels"
     if shown.look is Look.COLOURS:
         # Tested for depth, it would show only where it is nearer than the images under it.
-        attributes |= {"rgb": True, "metadata": {}, "blending": "translucent_no_depth"}
+        attributes |= {"rgb": True, "metadata": source.metadata, "blending": "translucent_no_depth"}
         return source.as_shown(array), attributes, "image"
     attributes |= {"rgb": shown.rgb} | _colouring(request, shown, array)
     attributes[COLOUR_BAR] = shown.look in (Look.VALUE, Look.CYCLIC, Look.HUE)

@@ -28,8 +28,9 @@ from .._layers.horizons import HORIZON
 from .._layers.kinds import is_picture
 from .._layers.map_view import MAP
 from .._layers.source import Source
-from .._run.frames import Frames
+from .._run.frames import layout_of
 from .._run.request import Request, layer_kinds, suited_defaults
+from .axes_control import AxesControl
 from .controls import ChoiceControl, Control, NumberControl, flag_control
 from .horizon_control import HorizonControl
 from .layer_controls import DipControl, Marks, PointsControl, image_control
@@ -69,6 +70,9 @@ class Form:
                 layout.setContentsMargins(0, margin, 0, margin)
         self.more.setDuration(0)
         panel.add(labelled("Image", self.image, tooltip="The layer to work on."))
+        self.axes = AxesControl(panel, self.image)
+        panel.add(self.axes)
+        self.axes.follow()
         for control in self.controls.values():
             if control.parameter.main:
                 panel.add(control)
@@ -89,6 +93,8 @@ class Form:
         self._show_what_acts()
         self.image.changed.connect(self._on_image)
         self.by_slice.changed.connect(self._suit_image)
+        self.axes.relabelled.connect(self._suit_image)
+        self.axes.relabelled.connect(self._emit_changed)
         inputs: list[Any] = [*self.controls.values(), *self.views.values(), self.by_slice]
         for each in inputs:
             each.changed.connect(self._emit_changed)
@@ -131,7 +137,10 @@ class Form:
                 arguments |= control.arguments
         views = [name for name, box in self.views.items() if box.value]
         layer, by_slice = self.image.value, self.by_slice.value
-        return Request(self._viewer, self.operation, layer, arguments, views, by_slice)
+        request = Request(self._viewer, self.operation, layer, arguments, views, by_slice)
+        if request.doubt:
+            raise ValueError(f"{request.doubt}: choose its Axes, under Image")
+        return request
 
     def _turn_arrow(self, expanded: bool) -> None:
         self.more.setText(f"{'▾' if expanded else '▸'} More options")
@@ -195,7 +204,7 @@ class Form:
         if (layer := self.image.value) is None:
             return
         source, defaults = Source.of(layer), self.operation.defaults
-        frames = Frames.of(source, self.operation, self.by_slice.value)
+        frames = layout_of(source, self.operation, self.by_slice.value).frames
         suited = suited_defaults(self.operation, source, frames, self.typed)
         before, self._suited = self._suited, suited
         with self.changed.blocked():

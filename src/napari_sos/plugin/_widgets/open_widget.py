@@ -13,14 +13,17 @@ from qtpy.QtGui import QFontDatabase
 from qtpy.QtWidgets import QPlainTextEdit, QTabWidget, QTextEdit
 
 from ..._operations._model import Plot
+from ...io._micrographs import voxel_words
 from ...io._overrides import OVERRIDES, Options, Override, checked, sizes
 from ...io._segy.inspection import TraceMap, leading_text, trace_map, varying_fields
 from ...io._tables.picks import resembles_picks
 from ...io.reading import open_volume
 from ...io.volume import Finding, Volume
 from .._layers import stack
+from .._layers.calibration import calibration
 from .._layers.horizons import HORIZON, horizon_layers, seismic_in
-from .._layers.volumes import VOLUME, LayerData, to_layer_data
+from .._layers.micrographs import layers_of_file
+from .._layers.volumes import VOLUME, LayerData
 from .._run.preload import warm_plots, warm_shapes
 from .panel import Panel, button, labelled, shrinkable
 
@@ -28,12 +31,13 @@ _FILES = ";;".join(
     [
         "Seismic (*.sgy *.segy *.seg *.su *.rsf *.H *.HH *.SGY *.SEGY *.SU *.zgy *.seisnc)",
         "Arrays (*.nc *.h5 *.hdf5 *.npy *.tif *.tiff zarr.json .zarray .zgroup)",
+        "Micrographs (*.tif *.tiff zarr.json .zattrs)",
         "Radar (*.DZT *.dzt *.DT1 *.dt1)",
         "Horizons (*.csv *.tsv *.txt *.dat *.xyz *.hor)",
         "All files (*)",
     ]
 )
-_OF_ZARR = ("zarr.json", ".zarray", ".zgroup")
+_OF_ZARR = ("zarr.json", ".zarray", ".zgroup", ".zattrs")
 """A file dialog cannot choose a folder, so a store is chosen by one of these files in it."""
 _DETECT = "detect"
 _SETTLE_MS = 300
@@ -88,7 +92,7 @@ class OpenSeismic(Panel):
 
         def read(_: object) -> list[LayerData]:
             if seismic is None:
-                return [to_layer_data(open_volume(path, options, None), path.stem)]
+                return layers_of_file(open_volume(path, options, None), path.stem)
             if len(seismic.shape) == 2:
                 warm_shapes()
             return horizon_layers(path, seismic)
@@ -104,6 +108,8 @@ class OpenSeismic(Panel):
             for name, value in volume.overrides.items():
                 self.controls[name].value = str(value)
             self.file.value = volume.path
+        elif layer and layer.source.path and calibration(layer):
+            self.file.value = layer.source.path
 
     def _path(self) -> Path:
         path = Path(self.file.line_edit.value.strip().strip('"')).expanduser()
@@ -150,7 +156,8 @@ class OpenSeismic(Panel):
         self.text_header.setPlainText(volume.text_header or "This file has no text header.")
         self.trace_headers.setPlainText(fields or "This file has no trace headers.")
         self.plot({traces.title: _plot(traces)} if traces else {})
-        self.say(f"({', '.join(volume.axes)}) = {volume.shape}")
+        sizes = f", in steps of {words}" if (words := voxel_words(volume)) else ""
+        self.say(f"({', '.join(volume.axes)}) = {volume.shape}{sizes}")
 
     def _show_failure(self, error: BaseException) -> None:
         self._clear(leading_text(self._path()))
@@ -164,12 +171,11 @@ class OpenSeismic(Panel):
         self.plot({})
 
     def _add_layers(self, layers: list[LayerData]) -> None:
-        data, attributes, _ = layers[0]
-        if HORIZON in attributes["metadata"]:
-            added = stack.add(self.viewer, layers)[0]
+        if HORIZON in layers[0][1]["metadata"]:
+            added = stack.add(self.viewer, layers)[:1]
         else:
-            added = self.viewer.add_image(data, **attributes)
-        self.say(f"Opened as {added.name}.")
+            added = [self.viewer.add_image(data, **attributes) for data, attributes, _ in layers]
+        self.say(f"Opened as {', '.join(each.name for each in added)}.")
 
 
 def _control(override: Override) -> Any:

@@ -13,17 +13,17 @@ from napari.layers import Layer
 from qtpy.QtWidgets import QApplication
 
 from ..._operations._model import Look, Operation, Points, Wells
-from ..._operations._suffixes import IMAGE_FORMATS
 from ...core._shared.progress import Progress
 from .._layers import stack
 from .._layers.map_view import HORIZON, MAP
 from .._layers.record import Record, record_of
+from .._layers.saving import image_formats
 from .._layers.source import Source
 from .._napari_workarounds.slicing import slice_in_background
 from .._run import export
 from .._run.compile_ahead import Rehearsal
 from .._run.compute import Outcome, TooLarge, compute, to_disk
-from .._run.frames import Frames
+from .._run.frames import layout_of
 from .._run.preload import stand_ins, warm, warm_shapes
 from .._run.preview import NoPreview, Previewer
 from .._run.request import Request
@@ -89,7 +89,9 @@ class OperationWidget(Panel):
 
     def run_to_disk(self) -> None:
         """Ask for a file, and run into it block by block."""
-        if path := self._ask_for_file("Run to disk", filters_of(IMAGE_FORMATS)):
+        if path := self._ask_for_file(
+            "Run to disk", filters_of(image_formats(self.form.image.value))
+        ):
             self._start(lambda request, progress: to_disk(request, path, progress))
 
     def cancel(self) -> None:
@@ -432,7 +434,7 @@ class OperationWidget(Panel):
         """Have the kernels compiled by the time that they are wanted."""
         self._stop_rehearsing()
         if (layer := self.form.image.value) is not None:
-            frames = Frames.of(Source.of(layer), self.operation, self.form.by_slice.value)
+            frames = layout_of(Source.of(layer), self.operation, self.form.by_slice.value).frames
             views = [name for name, box in self.form.views.items() if box.value]
             rehearsal = Rehearsal(self.operation, len(frames.image_axes), self.form.typed, views)
             self._stop_rehearsing = rehearsal.drop

@@ -12,8 +12,10 @@ from napari.components import ViewerModel
 from napari.layers import Layer
 
 from ..._operations import catalogue
+from ...io._axes import is_picture
 from ...io.reading import read
 from .._layers import stack
+from .._layers.micrographs import micrograph_layer
 from .._layers.record import RECORD, Origin, Record
 from .._layers.surveys import SURVEY
 from .._layers.volumes import VOLUME, to_layer_data
@@ -140,7 +142,8 @@ def _input(viewer: ViewerModel, origin: Origin, lazy: bool) -> Layer:
         attributes.pop(stack.COLOUR_BAR, None)
     elif origin.path:
         volume = read(origin.path, lazy=lazy, **origin.overrides)
-        data, attributes, kind = to_layer_data(volume, origin.name)
+        as_layer = micrograph_layer if is_picture(volume.axes) else to_layer_data
+        data, attributes, kind = as_layer(volume, origin.name)
     else:
         raise ValueError(f"it was made from {origin.name!r}, which was deleted")
     return Layer.create(data, attributes | {"visible": False}, kind)
