@@ -34,12 +34,18 @@ def micrograph(
     found = list(findings)
     common = unit_symbol(steps.get("x", (None,) * 3)[1])
     for name in (name for name in axes if name in steps and name not in ("c", "s")):
-        step, unit, first = _number(steps[name][0]), unit_symbol(steps[name][1]), steps[name][2]
-        first = _number(first) or 0.0
+        step, unit, first = (
+            finite_number(steps[name][0]),
+            unit_symbol(steps[name][1]),
+            steps[name][2],
+        )
+        first = finite_number(first) or 0.0
         if step is None or step <= 0:
             if steps[name][0] is not None and name in SPACE:
                 reason = f"the file gives {steps[name][0]!r:.40}"
                 found.append(Finding(f"Step along {name}", "unknown", reason, True))
+            continue
+        if name == "t" and unit in LENGTH_UNITS:  # of planes that have been called time points
             continue
         if name in SPACE and (alike := converted(step, unit, common)) is not None:
             step, first, unit = alike, converted(first, unit, common) or 0.0, common
@@ -55,7 +61,8 @@ def micrograph(
     return Volume(data, axes=tuple(axes), findings=tuple(found), **calibration, **more)
 
 
-def _number(value: Any) -> float | None:
+def finite_number(value: Any) -> float | None:
+    """Return the number that a file states, or None if it is none."""
     try:
         return float(value) if math.isfinite(float(value)) else None
     except (TypeError, ValueError):

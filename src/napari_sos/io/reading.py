@@ -135,7 +135,7 @@ def open_volume(path: str | os.PathLike[str], options: Options, lazy: bool | Non
 
 
 def _open(path: Path, options: Options, lazy: bool | None) -> Volume:
-    if described := _self_describing(path):
+    if described := _self_describing(path, lazy):
         format, reader = described
         _refuse_overrides(options, format, _OF_TRACE_HEADERS + _OF_RAW_SAMPLES)
         return reader()
@@ -153,7 +153,7 @@ def _open(path: Path, options: Options, lazy: bool | None) -> Volume:
     return _rsf.read_rsf(file, options)
 
 
-def _self_describing(path: Path) -> tuple[str, Callable[[], Volume]] | None:
+def _self_describing(path: Path, lazy: bool | None) -> tuple[str, Callable[[], Volume]] | None:
     """The format of a file that leaves nothing to guess about its samples, and its reader."""
     if path.is_dir():
         return "Zarr", partial(zarr_stores.read_zarr, path)
@@ -175,7 +175,7 @@ def _self_describing(path: Path) -> tuple[str, Callable[[], Volume]] | None:
     if start.startswith(plain.NPY_MARK) or suffix == ".npy":
         return "NumPy", partial(plain.read_npy, file)
     if start.startswith(tiff.TIFF_MARKS) or suffix in (".tif", ".tiff"):
-        return "TIFF", partial(tiff.read_tiff, file)
+        return "TIFF", partial(tiff.read_tiff, file, lazy)
     if suffix == ".dzt":
         return "DZT", partial(radar.read_dzt, file)
     if suffix == ".hd" and (samples := radar.beside(path, ".dt1")):

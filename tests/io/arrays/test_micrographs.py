@@ -78,6 +78,26 @@ def test_a_micro_sign_that_is_not_escaped(tmp_path, encoding):
     assert sos.read(path).units["x"] == UM
 
 
+def test_compressed_pages_stay_in_their_file(tmp_path):
+    data, path = stack("tczyx"), tmp_path / "a.ome.tif"
+    tifffile.imwrite(path, data, compression="zlib", tile=(16, 16), metadata={"axes": "TCZYX"})
+    lazy = pickle.loads(pickle.dumps(sos.read(path, lazy=True).data))
+    assert not isinstance(lazy, np.ndarray)
+    for key in (np.s_[...], np.s_[1, :, ::-2, 3:20, 5], np.s_[0, 1, 2:2]):
+        assert_array_equal(lazy[key], data[key])
+    sos.write(tmp_path / "b.ome.zarr", sos.read(path, lazy=True, axes="tzcyx"))
+    assert_array_equal(zarr.open(tmp_path / "b.ome.zarr/0"), data.swapaxes(1, 2))
+
+
+@pytest.mark.parametrize(("step", "unit"), [(0.1083333, "um"), (6.5e-8, "m"), (12345.6, "nm")])
+def test_an_odd_pixel_size_outlasts_tiffs_fractions(tmp_path, step, unit):
+    like = sos.Volume(
+        stack("yx"), axes="yx", scale={"y": step, "x": step}, units={"y": unit, "x": unit}
+    )
+    sos.write(tmp_path / "a.tif", like)
+    assert sos.read(tmp_path / "a.tif").voxel_size == pytest.approx((step, step), rel=1e-8)
+
+
 def test_lengths_come_in_the_unit_of_x(tmp_path):
     other = imagej(tmp_path / "a.tif", spacing=-2000, zunit="nm")
     ome = ome_tiff(tmp_path / "a.ome.tif", PhysicalSizeZ=0.002, PhysicalSizeZUnit="mm")

@@ -78,6 +78,13 @@ def test_a_layers_own_scale_and_units_are_used_and_saved(model, tmp_path):
         assert (volume.voxel_size, volume.units["z"]) == ((2000, 500, 500), "nm")
 
 
+def test_an_axis_in_seconds_is_of_time_points(model, tmp_path):
+    layer = model.add_image(stack("tyx", t=5), scale=(30, 2, 2), units=("s", "um", "um"))
+    (result,) = run(model, "median", layer)
+    assert_array_equal(result.data[1], sos.median(layer.data[1], mute=False))
+    assert saved(result, tmp_path / "a.tif").scale == {"t": 30, "y": 2, "x": 2}
+
+
 def test_a_colour_layer_is_saved(model, tmp_path):
     layer = model.add_image(stack("yxs"), rgb=True, scale=(3, 3), units=("mm", "mm"))
     assert saved(layer, tmp_path / "a.tif").voxel_size == (3, 3)
@@ -103,7 +110,8 @@ def test_a_copied_command_gives_the_same(model, tmp_path, monkeypatch, labelled)
     options = {"attribute": "dip", "spacing": None, "views": "attribute"}
     (dip,) = run(model, "orientation", smoothed, **options)
     for line in as_command(model, record_of(dip)).split(" &&\n"):
-        assert main(words := shlex.split(line)[1:]) == 0
+        words = shlex.split(line)[1:]
+        assert main(words) == 0
     assert_allclose(tifffile.imread(words[2]), dip.data, atol=1e-3)
 
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._lazy import LARGE
 from .._records import File, Unreadable
 from ..volume import Finding, Volume
 from .plain import check_image, stored_array
 from .tiff_metadata import described
+from .tiff_pages import Pages
 from .view import Packing
 
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -21,7 +23,7 @@ _MOST_INFLATION = 5000
 """How many times its size a compressed TIFF may claim to hold."""
 
 
-def read_tiff(file: File) -> Volume:
+def read_tiff(file: File, lazy: bool | None = None) -> Volume:
     """Open the first series of a TIFF file, stacked with the others that are like it."""
     import tifffile
 
@@ -35,10 +37,14 @@ def read_tiff(file: File) -> Volume:
             no_data = first.keyframe.tags.valueof("GDAL_NODATA")
             packing = Packing(fills=(float(no_data),) if no_data else ())
             shape = (len(alike), *first.shape)[len(alike) == 1 :]
+            stays = first.nbytes > LARGE if lazy is None else lazy
             if first.dataoffset is not None and len(alike) == 1 and not no_data:
                 data: Any = stored_array(file, first.dataoffset, shape, dtype)
             elif first.nbytes * len(alike) > max(_MOST_INFLATION * file.size, 1 << 26):
                 raise Unreadable(f"it claims a shape of {shape} in {file.size} bytes")
+            elif stays and len(alike) == 1 and not no_data and (pages := Pages.of(file, first)):
+                check_image(shape, dtype)
+                data = pages
             else:
                 check_image(shape, dtype)
                 data = np.empty((len(alike), *first.shape), first.dtype)

@@ -10,7 +10,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .._axes import SPACE
-from .._micrographs import Step, channel_lists, colour_code, colour_numbers, micrograph
+from .._micrographs import (
+    Step,
+    channel_lists,
+    colour_code,
+    colour_numbers,
+    finite_number,
+    micrograph,
+)
 from .._units import MICROMETRE, UNITS, converted, unit_symbol
 from ..volume import Finding, Volume
 
@@ -106,9 +113,9 @@ def _of_ome(xml: str, count: int) -> tuple[dict[str, Step], dict[str, Any]]:
     for axis in SPACE:
         size, place = f"PhysicalSize{axis.upper()}", f"Position{axis.upper()}"
         unit, first = unit_symbol(pixels.get(f"{size}Unit", MICROMETRE)), None
-        if planes and place in planes[0]:
+        if planes and (position := finite_number(planes[0].get(place))):
             stated = unit_symbol(planes[0].get(f"{place}Unit"))
-            first = converted(float(planes[0][place]), stated, unit)
+            first = converted(position, stated, unit)
         steps[axis] = (pixels.get(size), unit, first)
     steps["t"] = (pixels.get("TimeIncrement"), pixels.get("TimeIncrementUnit", "s"), 0)
     channels = pixels.findall("{*}Channel")
@@ -149,7 +156,7 @@ def imagej_options(like: Volume) -> dict[str, Any]:
         ramps = (np.outer(colour_numbers(code), np.linspace(0, 1, 256)) for code in like.colours)
         extras["LUTs"] = [np.rint(ramp).astype(np.uint8) for ramp in ramps]
     letters = "".join(like.axes).upper()
-    # tifffile's own ImageJ mode refuses 32-bit labels and doubles, which ImageJ reads.
+    # tifffile's own ImageJ mode refuses 32-bit labels, which ImageJ reads.
     return {
         "description": tifffile.imagej_description(like.shape, letters, rgb="s" in sizes, **stated),
         "metadata": None,

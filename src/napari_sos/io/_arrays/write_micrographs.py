@@ -23,7 +23,7 @@ from .write import GROUP_MARK, LARGEST_CLASSIC_TIFF, write_pages
 _IMAGEJ_ORDER = "tzcyxs"
 _STORED_AS = {"bool": "uint8", "int64": "int32", "uint64": "uint32", "float16": "float32"}
 """For the types that neither ImageJ nor OME has. A value that does not fit is an error."""
-_IMAGEJ_TYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32", "float64")
+_IMAGEJ_TYPES = ("uint8", "uint16", "int16", "uint32", "int32", "float32")
 _RGB = {"channels": ("red", "green", "blue"), "colours": ("#ff0000", "#00ff00", "#0000ff")}
 _TILE = 512
 """The side of a chunk of OME-Zarr. Levels are added until one is at most two tiles wide."""

@@ -10,6 +10,7 @@ from ..._operations._model import Arguments, Operation
 from ...blocks._frames import Frame as Frame
 from ...blocks._frames import Frames as Frames
 from ...blocks._layout import Layout, axis_roles, doubtful_axis, lay_out, with_file_order
+from ...io._units import TIME_UNITS
 from .._layers.calibration import is_unnamed
 from .._layers.source import Source
 
@@ -19,7 +20,13 @@ def layout_of(
 ) -> Layout:
     """Return how an operation goes through a layer. Axes too many for it are taken one by one."""
     names = source.labels
-    if source.volume and source.seismic:
+    if not source.seismic:
+        timed = [
+            is_unnamed(name) and step[1] in TIME_UNITS
+            for name, step in zip(names, source.steps, strict=True)
+        ]
+        names = tuple("t" if is_time else name for name, is_time in zip(names, timed, strict=True))
+    elif source.volume:
         roles = zip(names, axis_roles(source.volume), strict=True)
         names = tuple(role if role == "offset" else name for name, role in roles)
     most = min(operation.ndims) if by_slice else max(operation.ndims)

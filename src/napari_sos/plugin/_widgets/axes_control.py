@@ -78,7 +78,6 @@ class AxesControl(Container):
     def _give_scale(self) -> None:
         give_scale(self._viewer, self._image.value)
         self.follow()
-        self.relabelled.emit()
 
 
 def _worded(names: tuple[str, ...] | None) -> str:

@@ -152,12 +152,13 @@ class OpenSeismic(Panel):
         volume, traces, fields = inspected
         self.volume, self.open_button.enabled = volume, True
         doubts_first = sorted(volume.findings, key=lambda finding: not finding.warning)
+        known = {"Voxel size": voxel_words(volume), "Channels": ", ".join(volume.channels)}
+        doubts_first += [Finding(topic, words) for topic, words in known.items() if words]
         self.findings.setHtml("".join(map(_paragraph, doubts_first)))
         self.text_header.setPlainText(volume.text_header or "This file has no text header.")
         self.trace_headers.setPlainText(fields or "This file has no trace headers.")
         self.plot({traces.title: _plot(traces)} if traces else {})
-        sizes = f", in steps of {words}" if (words := voxel_words(volume)) else ""
-        self.say(f"({', '.join(volume.axes)}) = {volume.shape}{sizes}")
+        self.say(f"({', '.join(volume.axes)}) = {volume.shape}")
 
     def _show_failure(self, error: BaseException) -> None:
         self._clear(leading_text(self._path()))
