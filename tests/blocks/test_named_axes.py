@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import tifffile
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -99,6 +100,13 @@ def test_a_guide_without_channels_serves_each():
     assert_array_equal(sos.smooth(volume, guide=guide)[1, 0], expected)
     with pytest.raises(ValueError, match=r"guide has shape \(3, 24, 28\)"):
         sos.smooth(volume, guide=stack("tyx", t=3))
+
+
+def test_a_stack_that_may_have_channels_gets_a_warning(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", stack("cyx"), photometric="minisblack")
+    with pytest.warns(UserWarning, match="give read its axes"):
+        sos.smooth(sos.read(tmp_path / "a.tif"))
+    sos.smooth(sos.read(tmp_path / "a.tif", axes="zyx"))
 
 
 def test_a_result_that_cannot_be_stacked_is_refused():

@@ -20,6 +20,7 @@ from ._dispatch import call_arrays
 from ._geometry import with_geometry
 from ._labelled import is_misordered, with_time_last
 from ._layout import file_defaults, lay_out, lay_out_volume, warn_of_unknown_steps
+from ._unnamed import check_unnamed_axes
 
 
 def call_named(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
@@ -34,6 +35,7 @@ def call_named(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict
         return with_time_last(lambda **moved: call_named(function, (), moved), (), given)
     image = given.pop(source, None)
     if isinstance(image, Volume):
+        check_unnamed_axes(operation, image)
         warn_of_unknown_steps(operation, image, given)
         given = with_geometry(file_defaults(operation, image) | given, image)
         layout = lay_out_volume(operation, image, given)

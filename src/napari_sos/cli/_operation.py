@@ -24,13 +24,13 @@ from ..blocks._layout import file_defaults, lay_out_volume, warn_of_unknown_step
 from ..blocks._lock import claiming
 from ..blocks._store import Store
 from ..blocks._to_disk import COST_OF_WRITING, frames_to_disk
+from ..blocks._unnamed import check_unnamed_axes
 from ..core._shared.progress import Progress, report, stages
 from ..io._atomic import together
 from ..io._overrides import OVERRIDES
 from ..io._segy.write import places_left_out
 from ..io.reading import read
 from ..io.volume import Volume
-from ._axes import check_unnamed_axes
 from ._horizons import holds_horizon
 from ._outputs import Output
 
@@ -46,7 +46,7 @@ def run_operation(operation: Operation, options: Namespace, progress: Progress |
     if len({Path(path).resolve() for path in outputs.values()}) < len(outputs):
         raise ValueError("two outputs have the same path")
     volume = open_input(options)
-    check_unnamed_axes(operation, volume)
+    check_unnamed_axes(operation, volume, command=True)
     arguments = _arguments(operation, options, volume)
     layout = lay_out_volume(operation, volume, arguments)
     layout.announce()
