@@ -187,7 +187,8 @@ def test_ordinary_surveys_get_no_warning(shared, name):
 def test_auto_cleans_a_thin_striped_cube_with_a_background(cube):
     background = 2 * np.sin(np.arange(96) / 12)
     spoilt = cube.noisy[:6] * (1 + 0.05 * (-1) ** np.arange(64))[:, None] + background
-    assert snr(cube.clean[:6], sos.smooth(spoilt, "auto") - background) > 10
+    result = sos.smooth(spoilt, "auto", footprint=False)
+    assert snr(cube.clean[:6], result - background) > 10
 
 
 def test_an_image_with_no_wavelet_gets_the_nominal_resolution(rng):

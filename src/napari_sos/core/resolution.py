@@ -108,6 +108,10 @@ def measure_resolution(image: ArrayLike, *, mute: bool = True) -> Resolution:
     by it. The spread is the lag at which the second difference along the layers stops growing
     steeply. Only a few sections of a volume are read, so a lazy volume of any size will do.
 
+    Stripes in gain or time, spikes, dead traces, a quiet water column and a slow background are
+    allowed for. An axis that is too short to measure gets the spread of the other. Nothing changes
+    sideways, so an image whose parts have very different spreads gets a warning that says where.
+
     An image with no wavelet, such as a photograph, or one too small to tell, gets a period of 8.5
     samples and a spread of 1.
 

@@ -89,7 +89,7 @@ def _spread_and_share(powers: np.ndarray) -> tuple[float, float]:
     # and then level off as noise does. The knee is then sought in what stands above the hiss.
     # Broken layers level off too, but only once they are as rough as they are strong.
     level = (growth < tuned.noise_growth) & (powers[_DOUBLE] < tuned.most_noise)
-    if growth[0] < min(growth[1], tuned.knee) and level[3:6].any():
+    if growth[0] < min(growth[1], tuned.knee * tuned.knee_range) and level[3:6].any():
         above = np.maximum(powers - tuned.hiss * powers[0], 1e-30)
         above = above[_DOUBLE] / above[_HALF]
         if above[1] > tuned.knee:
@@ -111,13 +111,18 @@ def _knee(growth: np.ndarray) -> float:
     tuned = tuning.TUNING
     known = np.flatnonzero(~np.isnan(growth[: len(_KNEE_LAGS)]))
     growth, spreads = np.log(growth[known]), np.log(tuned.spread_at_knee * _KNEE_LAGS[known])
-    knee = math.log(tuned.knee)
-    if not (growth <= knee).any():
+    if not (growth <= math.log(tuned.knee)).any():
         return math.nan
-    k = int(np.argmax(growth <= knee))
-    if k == 0:
-        return math.exp(np.interp(growth[0], (math.log(tuned.white), knee), (0, spreads[0])))
-    return math.exp(np.interp(knee, growth[[k, k - 1]], spreads[[k, k - 1]]))
+
+    def crossing(level: float) -> float:
+        k = int(np.argmax(growth <= level))
+        if k == 0:
+            return np.interp(growth[0], (math.log(tuned.white), level), (0, spreads[0]))
+        return np.interp(level, growth[[k, k - 1]], spreads[[k, k - 1]])
+
+    # In some surveys the growth lingers near the knee, where a single crossing would jump about.
+    levels = np.log(tuned.knee * tuned.knee_range ** np.linspace(-1, 1, 7))
+    return math.exp(np.mean([crossing(level) for level in levels[levels >= growth.min()]]))
 
 
 def _odd_part(

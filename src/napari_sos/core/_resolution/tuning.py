@@ -31,6 +31,8 @@ class Tuning(NamedTuple):
     """The sigma along time of the roughness."""
     knee: float = 4.0
     """The growth of the roughness at the knee: above the 2 of a fault, and far below 16."""
+    knee_range: float = 1.3
+    """The spread is averaged over knees up to this factor higher and lower."""
     spread_at_knee: float = 1.63
     """Noise that is white on every n-th trace, and interpolated, has its knee at n over this."""
     white: float = 1.2
@@ -48,7 +50,7 @@ class Tuning(NamedTuple):
     folds: float = 0.3
     """Where folds explain this share of the roughness, there is no noise to measure."""
     merged: float = 3.5
-    """Parts whose spreads differ by this factor get a warning. Geology alone gave up to 3.1."""
+    """Parts whose spreads differ by this factor get a warning. Geology alone gives less."""
     merged_with_white: float = 2.2
     """So do those that differ by this, if the noise of one is new on every trace."""
 
