@@ -138,7 +138,8 @@ def smoothing_memory(arguments: Arguments, shape: tuple[int, ...]) -> float:
     along = arguments.get("along", "layers")
     solving = 10 if isinstance(along, str) and along != "shape" else 22
     searching = 1 + fault_memory(arguments, shape) if _stop(arguments) == "faults" else 0
-    return max(solving + 0.5 * _is_auto(arguments), searching)
+    auto = _is_auto(arguments)  # it may hold the image both with and without its footprint
+    return max(solving + 0.5 * auto, searching) + auto
 
 
 def _semblance(image: Any, arguments: Arguments) -> Any:
