@@ -16,15 +16,15 @@ from tests.stripes import add_footprint
 
 from .yardstick import SHARED, cube
 
-FITTED, JUDGED = range(3), range(100, 106)
-"""Seeds. The constants were chosen on seeds below 12, and on the field data marked as fitted."""
+SEEDS = {"fitted": range(3), "judged": range(100, 106)}
+"""The constants were chosen on seeds below 12, and on the field data marked as fitted."""
 
 FIELD = {
     # The file, the part of it, and whether constants were chosen on that survey.
-    "F3": ("surveys/f3_part_1.npz", np.s_[:64, 20:132, 60:200], True),
-    "Penobscot cube": ("surveys/penobscot_cube.npz", np.s_[:, 100:260, 150:400], False),
-    "Volve": ("field/volve_line.sgy", np.s_[:, 400:800], False),
-    "Alaska 31-81": ("field/npra_31_81.sgy", np.s_[100:450, 300:700], False),
+    "F3": ("surveys/f3_part_1.npz", np.s_[:64, 20:132, 60:200], "fitted"),
+    "Penobscot cube": ("surveys/penobscot_cube.npz", np.s_[:, 100:260, 150:400], "same survey"),
+    "Volve": ("field/volve_line.sgy", np.s_[:, 400:800], "judged"),
+    "Alaska 31-81": ("field/npra_31_81.sgy", np.s_[100:450, 300:700], "judged"),
 }
 
 
@@ -59,9 +59,9 @@ def scores(image, striped, axis=0):
     ]
 
 
-def row(name, fitted, values):
+def row(name, role, values):
     cells = " | ".join(f"{value:.1f}" for value in values)
-    print(f"| {name} | {'fitted' if fitted else 'judged'} | {cells} |")
+    print(f"| {name} | {role} | {cells} |")
 
 
 def scenes(seeds, faults):
@@ -73,21 +73,21 @@ def scenes(seeds, faults):
 
 def removal():
     print("| Image | | Striped, dB | Ours | Baseline | Change without stripes, % | Baseline |")
-    for seeds in (FITTED, JUDGED):
+    for role, seeds in SEEDS.items():
         each = [scores(scene.noisy, *rest) for scene, *rest in scenes(seeds, 3)]
-        row("Faulted scenes", seeds is FITTED, np.mean(each, 0))
-    for name, (file, part, fitted) in FIELD.items():
+        row("Faulted scenes", role, np.mean(each, 0))
+    for name, (file, part, role) in FIELD.items():
         if (path := SHARED / "data" / file).exists():
             whole = np.load(path)["image"] if path.suffix == ".npz" else sos.read(path).data
             image = np.float32(whole[part])
             image -= image.mean()
             axes = range(image.ndim - 1)
             each = [scores(image, with_stripes(image, 100, axis), axis) for axis in axes]
-            row(name, fitted, np.mean(each, 0))
+            row(name, role, np.mean(each, 0))
 
 
 def downstream():
-    print('\n| | | "auto" without stripes | With | At worst | Not allowed for | Baseline | Picks |')
+    print('\n| | | "auto" without stripes | With | Worst change | Left in | Baseline | Picks |')
 
     def one(scene, striped, axis):
         def auto(image, **options):
@@ -98,10 +98,10 @@ def downstream():
         others = auto(striped, footprint=False), auto(baseline, footprint=False)
         return auto(scene.noisy), auto(striped), *others, picks
 
-    for seeds in (FITTED, JUDGED):
+    for role, seeds in SEEDS.items():
         plain, ours, blind, baseline, picks = np.transpose([one(*s) for s in scenes(seeds, 0)])
         means = plain.mean(), ours.mean(), np.min(ours - plain), blind.mean(), baseline.mean()
-        row("Unfaulted scenes", seeds is FITTED, [*means, picks.max()])
+        row("Unfaulted scenes", role, [*means, picks.max()])
 
 
 def speed():

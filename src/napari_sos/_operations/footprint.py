@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..core._shared.field import long_axes
 from ..core.footprint import remove_footprint
 from ._common import MUTE, REMOVED
 from ._model import Look, Operation, View
@@ -22,6 +23,7 @@ OPERATIONS = (
         # The footprint is measured apart, and each trace is then corrected by itself.
         halo=lambda arguments, ndim: (*[0] * (ndim - 1), None),
         footprint=lambda image, arguments: image,
-        memory=4,
+        # In a section each trace has its own steps, and in a cube several share them.
+        memory=lambda arguments, shape: 4 if len(long_axes(shape)) == 3 else 7,
     ),
 )
