@@ -42,6 +42,7 @@ nav:
       - Smoothing: smoothing.md
       - Resolution: resolution.md
       - Footprint: footprint.md
+      - Denoising micrographs: denoising.md
       - Semblance: semblance.md
       - Faults: faults.md
       - Fault surfaces: fault-surfaces.md

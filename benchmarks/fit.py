@@ -1,6 +1,6 @@
 """Fit a method's constants: ``python -m benchmarks.fit auto-3d``.
 
-It climbs from the constants in the source, one at a time, on the data that `quality.data` marks as
+It climbs from the constants in the source, on the data that `quality.data` marks as
 fitted. Then it prints the new record, with the scores before and after on that data and on all
 the rest. Put the record in the source only if the second score rose too.
 """
@@ -14,14 +14,17 @@ import numpy as np
 
 import napari_sos as sos
 from napari_sos.core._auto import tuning as auto_tuning
+from napari_sos.core._denoise import tuning as denoise_tuning
 from napari_sos.core._faults import tuning as fault_tuning
 from napari_sos.core._shared.field import prepare
 from napari_sos.core.smoothing import Smoother
 from tests.fault_scores import average_precision, near
 from tests.scores import snr
 
-from .quality import data, faults
+from .quality import data, faults, micrographs
 
+STEP = 0.25
+"""The standard deviation of a change to the logarithm of a constant."""
 LEAST_GAIN = 1e-4
 """A step is kept only if it raises the score by more than this share."""
 
@@ -33,7 +36,7 @@ class Method(NamedTuple):
     cases: Callable
     """Takes whether to fit, and returns functions that each give a score. Higher is better."""
     fixed: tuple = ()
-    """The constants that set the cost, which the score knows nothing of."""
+    """The constants that start so are not fitted, as the score does not see all that they do."""
 
 
 def scenes(ndim, fitting):
@@ -62,6 +65,19 @@ def auto_cases(ndim, fitting):
     return cases
 
 
+def denoise_cases(ndim, fitting):
+    """Score in dB. Real frames count twice. Pure noise counts too, until it has lost 22 dB."""
+
+    def score(clean, noisy):
+        return micrographs.psnr(clean, sos.denoise(noisy))
+
+    cases = []
+    for name, role, pair in micrographs.cases():
+        if (role == data.FITTED) == fitting and pair[0].ndim == ndim:
+            cases += [partial(score, *pair)] * (1 + ("real" in name))
+    return [*cases, lambda: min(-20 * np.log10(micrographs.noise_kept(ndim)), 22)]
+
+
 def fault_cases(ndim, fitting):
     """Score by average precision."""
 
@@ -78,9 +94,22 @@ def fault_cases(ndim, fitting):
     return cases
 
 
+_DENOISE_FIXED = ("tensor_sigma", "background_sigma")
+_AUTO_FIXED = (
+    # These set the time and the halo.
+    *("half_widths.2", "level_sigma.0", "spectrum_sigma.0", "window."),
+    # These must hold up to a spread of 16, and the data has spreads of under 3.
+    *("width_growths", "sigma_growth"),
+)
 METHODS = {
     **{
-        f"auto-{n}d": Method(auto_tuning.TUNINGS, n, partial(auto_cases, n), ("half_widths.2",))
+        f"denoise-{n}d": Method(
+            denoise_tuning.TUNINGS, n, partial(denoise_cases, n), _DENOISE_FIXED
+        )
+        for n in (2, 3)
+    },
+    **{
+        f"auto-{n}d": Method(auto_tuning.TUNINGS, n, partial(auto_cases, n), _AUTO_FIXED)
         for n in (2, 3)
     },
     **{
@@ -109,18 +138,16 @@ def scaled(record, path, factor):
     return record._replace(**{name: scaled(getattr(record, name), rest, factor)})
 
 
-def climb(score, record, names, factors):
-    """Multiply or divide each number by each factor in turn, for as long as the score rises."""
-    best = score(record)
-    for factor in factors:
-        for name in names:
-            for step in (factor, 1 / factor):
-                before = best
-                while (new := score(trial := scaled(record, name, step))) > best * (1 + LEAST_GAIN):
-                    record, best = trial, new
-                if best > before:
-                    print(f"{name} by {step:.2f}: {best:.4f}", flush=True)
-                    break
+def climb(score, record, names, trials):
+    """Change a few numbers at a time, at random, and keep each change that raises the score."""
+    best, rng = score(record), np.random.default_rng(0)
+    for count in range(trials):
+        trial = record
+        for name in rng.choice(names, min(3, len(names)), replace=False):
+            trial = scaled(trial, name, np.exp(rng.normal(0, STEP)))
+        if (new := score(trial)) > best * (1 + LEAST_GAIN):
+            record, best = trial, new
+            print(f"Trial {count}: {best:.4f}", flush=True)
     return record
 
 
@@ -128,7 +155,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("method", choices=METHODS)
     parser.add_argument("--only", nargs="+", default=[""], help="the constants that start so")
-    parser.add_argument("--factors", nargs="+", type=float, default=[1.4, 1.15])
+    parser.add_argument("--trials", type=int, default=200)
     options = parser.parse_args()
     if not data.HAS_DATA:
         parser.error("it needs the public data that docs/quality.md lists")
@@ -139,8 +166,9 @@ def main():
         return np.array([case() for case in cases])
 
     start, fitted = method.records[method.key], method.cases(True)
-    names = [n for n in paths(start) if n.startswith(tuple(options.only)) and n not in method.fixed]
-    end = climb(lambda record: scores(fitted, record).mean(), start, names, options.factors)
+    names = [n for n in paths(start) if n.startswith(tuple(options.only))]
+    names = [n for n in names if not n.startswith(method.fixed)]
+    end = climb(lambda record: scores(fitted, record).mean(), start, names, options.trials)
     print(end)
     for name, cases in (("Fitted", fitted), ("Not fitted", method.cases(False))):
         before, after = scores(cases, start), scores(cases, end)

@@ -7,10 +7,15 @@ baseline. The tables of field data need the public files that docs/quality.md li
 import argparse
 import sys
 
-from . import faults, filters, horizons, noise, report
+from . import faults, filters, horizons, micrographs, noise, report
 from .data import HAS_DATA
 
-FIELD = {"noise": noise.field_data, "faults": faults.labels, "horizons": horizons.relative_time}
+FIELD = {
+    "noise": noise.field_data,
+    "faults": faults.labels,
+    "horizons": horizons.relative_time,
+    "micrographs": micrographs.denoising,
+}
 SYNTHETIC = {
     "scenes": noise.scenes,
     "scene-faults": faults.scenes,

@@ -4,6 +4,7 @@ from .core.coherence import power_ratio as power_ratio
 from .core.coherence import semblance_coefficient as semblance_coefficient
 from .core.correlation import correlate as correlate
 from .core.curvature import curvature as curvature
+from .core.denoising import denoise as denoise
 from .core.dip_filters import basic_dip_filter as basic_dip_filter
 from .core.dip_filters import dip_filter as dip_filter
 from .core.dip_filters import notch_filter as notch_filter

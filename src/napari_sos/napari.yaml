@@ -43,6 +43,9 @@ contributions:
   - id: napari-sos.curvature
     title: Curvature
     python_name: napari_sos.plugin._widgets.generated:curvature
+  - id: napari-sos.denoise
+    title: Denoise
+    python_name: napari_sos.plugin._widgets.generated:denoise
   - id: napari-sos.dip_filter
     title: Dip filter
     python_name: napari_sos.plugin._widgets.generated:dip_filter
@@ -292,6 +295,8 @@ contributions:
     display_name: Cross-correlation
   - command: napari-sos.curvature
     display_name: Curvature
+  - command: napari-sos.denoise
+    display_name: Denoise
   - command: napari-sos.dip_filter
     display_name: Dip filter
   - command: napari-sos.mh_ratio
@@ -401,6 +406,7 @@ contributions:
     - command: napari-sos.smooth
     - command: napari-sos.align_gather
     - command: napari-sos.basic_dip_filter
+    - command: napari-sos.denoise
     - command: napari-sos.dip_filter
     - command: napari-sos.mh_smooth
     - command: napari-sos.fill_traces

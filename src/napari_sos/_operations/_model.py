@@ -295,6 +295,8 @@ class Operation:
     resolution: Callable[[Any, Arguments], Any] | None = None
     """From the whole image to its argument `resolution` in full, or None if that is not used. It
     reads a few sections, and comes before all else, since the halo depends on it."""
+    noise: Callable[[Any, Arguments], Any] | None = None
+    """From the whole image to its argument `noise` in full. It reads a few tiles."""
     footprint: Callable[[Any, Arguments], Any] | None = None
     """From the whole image to the one whose footprint the call allows for, or None if it does not.
     Each part is then given its own as the argument `footprint`, which takes no halo."""

@@ -26,6 +26,7 @@ from .._operations._model import (
     TensorWindow,
     View,
 )
+from ..core._denoise.noise import Noise
 from ..core._footprint.correction import Footprint
 from ..core._kernels.threads import limit_threads
 from ..core._shared import checks
@@ -120,6 +121,8 @@ class Call:
                 self.arguments[each.name] = each.measure(self.image, self.arguments)
         if operation.resolution and (found := operation.resolution(self.image, self.arguments)):
             self.arguments[RESOLUTION] = found
+        if operation.noise:
+            self.arguments["noise"] = operation.noise(self.image, self.arguments)
         if operation.footprint and self.arguments[FOOTPRINT] is True:
             self._measure_footprint(operation.footprint(self.image, self.arguments))
         self.inputs = {IMAGE: self.image} | {
@@ -297,7 +300,7 @@ def _sliceable(value: Any, name: str) -> Any:
 
 def _stand_in(source: Any, box: Box) -> Any:
     """Noise in place of a box of an input, from 0 to 1 so that it will do for weights too."""
-    if isinstance(source, Resolution):
+    if isinstance(source, Resolution | Noise):
         return source[box]
     if isinstance(source, Footprint | LazyFootprint):
         return Footprint(extent(box))

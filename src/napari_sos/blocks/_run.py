@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._operations._model import Run
+from ..core._denoise.noise import Noise
 from ..core._footprint.correction import Footprint
 from ..core._kernels.rows import row_width
 from ..core._kernels.threads import thread_count
@@ -99,7 +100,7 @@ def memory_needed(call: Call, views: Collection[str] = (), shape: Shape | None =
 
 
 def _images(call: Call) -> list[Any]:
-    measured = Resolution | Footprint | LazyFootprint
+    measured = Resolution | Noise | Footprint | LazyFootprint
     return [each for each in call.inputs.values() if not isinstance(each, measured)]
 
 

@@ -24,6 +24,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .. import __version__
+from ..core._denoise.noise import Noise
 from ..core._footprint.correction import Footprint
 from ..core.resolution import Resolution
 from ..core.tensors import StructureTensors
@@ -186,7 +187,7 @@ def _digest(part: Part, salt: Any) -> str:
             digest.update(repr((value.dtype.str, value.shape)).encode())
             for plane in np.atleast_2d(value):
                 digest.update(np.ascontiguousarray(plane).data)
-        elif isinstance(value, StructureTensors | Resolution | Footprint):
+        elif isinstance(value, StructureTensors | Resolution | Noise | Footprint):
             digest.update(pickle.dumps(value))
         else:
             digest.update(repr(value).encode())

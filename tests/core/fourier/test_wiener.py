@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from napari_sos.core._fourier.wiener import Layout, Spectrum, local_power, mean_power, wiener
+from napari_sos.core._fourier.wiener import (
+    Layout,
+    Spectrum,
+    local_power,
+    mean_power,
+    typical_power,
+    wiener,
+)
 from napari_sos.core._kernels.threads import limit_threads
 
 CASES = [
@@ -81,6 +88,6 @@ def test_a_box_and_the_number_of_threads_change_nothing(shape, sizes, overlap, s
 def test_the_spectrum_is_that_of_the_noise_and_gaps_do_not_lower_it(rng):
     noise = ndimage.convolve1d(rng.standard_normal((400, 640)), [1, 1], axis=1).astype("f4")
     live = np.arange(400)[:, None] % 100 < np.full(640, 60)
-    spectrum = mean_power(noise * live, layout(noise.shape, (8, 32)), (200, 200), live)
+    spectrum = typical_power(noise * live, layout(noise.shape, (8, 32)), (200, 200), live)
     expected = 2 + 2 * np.cos(2 * np.pi * (np.arange(16) + 0.5) / 32)
     np.testing.assert_allclose(spectrum.power.mean((0, 1, 2, 3, 4)), expected, rtol=0.06, atol=0.02)

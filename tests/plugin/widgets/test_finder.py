@@ -25,7 +25,7 @@ def test_it_has_every_other_widget_with_its_purpose(model):
     ("words", "title"),
     [
         ("smooth", "Smooth"),
-        ("denoise", "Smooth"),
+        ("denoise", "Denoise"),
         ("Coherence", "Semblance"),
         ("autotracking", "Track horizon"),
         ("fault throws", "Find faults"),

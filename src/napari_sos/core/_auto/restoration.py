@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from .._fourier.wiener import Layout, Spectrum, mean_power, wiener
+from .._fourier.wiener import Layout, Spectrum, typical_power, wiener
 from .._kernels.types import Floats
 from .._shared.progress import Progress, report, stages
 from ..resolution import Scales
@@ -69,7 +69,7 @@ class Restoration:
         sigmas = [*[across] * (ndim - 1), down * scales.usual_stretch]
         # A cube has enough windows without any overlap.
         sparse = replace(self._layout, overlap=4 - ndim)
-        self._noise = _falling(mean_power(image - pilot, sparse, sigmas, live))
+        self._noise = _falling(typical_power(image - pilot, sparse, sigmas, live))
         self._pilot = wiener(
             image,
             base,

@@ -125,6 +125,18 @@ class Diffusion:
         """A bound on the eigenvalues of L."""
         self._spare: list[Floats] | None = None
 
+    @classmethod
+    def from_entries(cls, entries: Floats, shape: tuple[int, ...]) -> Diffusion:
+        """Take D itself: six arrays of rows, in the order of `PAIRS`, with eigenvalues up to 1.
+
+        It gets Hale's stencil, which treats all axes alike.
+        """
+        self = cls.__new__(cls)
+        self.shape, self._length, self._tensors = shape, shape[-1], entries
+        self._form, self.top = (np.float32(0),) * 3, 4
+        self._cells = self._spare = None
+        return self
+
     @property
     def mass(self) -> Floats:
         """V, in the shape of the image. V L is symmetric."""

@@ -5,8 +5,9 @@ and the results are tapered again and added up.
 
 - `windows` places the windows along each axis, and holds the matrices of their transforms.
 - `transform` has the kernels. They stream through the image, and hold one row of windows at a time.
-- `wiener` measures the spectrum of the noise, and applies a Wiener filter against it.
+- `gains` filters their spectra.
+- `wiener` measures the spectrum of the noise, and thresholds or Wiener-filters against it.
 
-The filter is the empirical Wiener filter of Ghael, Sayeed and Baraniuk (1997): an earlier estimate
-of the signal, the pilot, gives the signal's power at each frequency and wavenumber.
+The Wiener filter is an empirical one: an earlier estimate of the signal, the pilot, gives the
+signal's power at each frequency and wavenumber.
 """

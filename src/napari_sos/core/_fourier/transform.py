@@ -18,21 +18,11 @@ import numpy as np
 from .._kernels.jit import bare_kernel, inlined, kernel
 from .._kernels.simd import LANES, Vector, load, splat, store
 from .._kernels.types import Floats
+from .gains import Weights, filter_spectra
 from .windows import PAIR, Windows
 
 Axes = tuple[Windows, Windows, Windows]
 """The second is made ready by `for_ring`, and the third by `for_rows`."""
-Four = tuple[Vector, Vector, Vector, Vector]
-
-_TINY = np.float32(1e-30)
-
-
-class Weights(NamedTuple):
-    """The numbers in the filter of `wiener.wiener`, each a multiple of the noise's power."""
-
-    zero: np.float32
-    base: np.float32
-    floor: np.float32
 
 
 @bare_kernel
@@ -200,86 +190,6 @@ def _back(traces: Windows, tile: _Tile, window: int, k: int, spectra: Floats, ri
     _multiply(traces.inverse, turned, spectra, (0, rows), ring, into, shape, True)
 
 
-@inlined
-def _hadamard(a: Vector, b: Vector, c: Vector, d: Vector) -> Four:
-    e, f, g, h = a + b, a - b, c + d, c - d
-    return e + g, f + h, e - g, f - h
-
-
-@inlined
-def _plane_waves(spectra: Floats, at: int, row: int) -> tuple[Four, Four]:
-    """Return the real and imaginary parts of the four plane waves of one |k1|, |k2| and frequency.
-
-    They are sums of the eight products of a cosine or a sine along each axis.
-    """
-    ccc, ccs = load(spectra, at), load(spectra, at + LANES)
-    scc, scs = load(spectra, at + row), load(spectra, at + row + LANES)
-    csc, css = load(spectra, at + 2 * row), load(spectra, at + 2 * row + LANES)
-    ssc, sss = load(spectra, at + 3 * row), load(spectra, at + 3 * row + LANES)
-    return _hadamard(ccc, -scs, -css, -ssc), _hadamard(ccs, scc, csc, -sss)
-
-
-@inlined
-def _store_plane_waves(spectra: Floats, at: int, row: int, real: Four, imaginary: Four) -> None:
-    """Undo `_plane_waves`."""
-    ccc, scs, css, ssc = _hadamard(*real)
-    ccs, scc, csc, sss = _hadamard(*imaginary)
-    _put(spectra, at, ccc * 0.25, ccs * 0.25, False)
-    _put(spectra, at + row, scc * 0.25, scs * -0.25, False)
-    _put(spectra, at + 2 * row, csc * 0.25, css * -0.25, False)
-    _put(spectra, at + 3 * row, ssc * -0.25, sss * -0.25, False)
-
-
-@inlined
-def _estimate(
-    waves: tuple[tuple[Four, Four], ...], n: int, zero: Vector, base: Vector, floor: Vector
-) -> tuple[Vector, Vector]:
-    """Average the image, the base and zero, each weighted by 1 over its error's power."""
-    (yr, yi), (br, bi), (pr, pi) = waves
-    dr, di = pr[n] - br[n], pi[n] - bi[n]
-    of_zero = zero / (pr[n] * pr[n] + pi[n] * pi[n] + floor)
-    of_base = base / (dr * dr + di * di + floor)
-    share = 1 / (1 + of_zero + of_base)
-    return (yr[n] + of_base * br[n]) * share, (yi[n] + of_base * bi[n]) * share
-
-
-@bare_kernel
-def _filter_spectra(
-    spectra: Floats,
-    tile: _Tile,
-    noise: Floats,
-    nodes: np.ndarray,
-    weights: Weights,
-    lowest: Floats,
-) -> None:
-    """Replace the image's spectra by the estimate. `noise` is (k2, node, frequency) for one k1."""
-    row, half = tile.row, noise.shape[2]
-    for k in range(noise.shape[0]):
-        for w in range(tile.windows):
-            for f in range(0, half, LANES):
-                at = 4 * k * row + 2 * (w * half + f)
-                power = load(noise, (k * noise.shape[1] + nodes[tile.first + w]) * half + f)
-                zero, base = power * weights.zero, power * weights.base
-                if k == 0 and f == 0:
-                    zero *= load(lowest, 0)
-                floor = power * weights.floor + _TINY
-                waves = (
-                    _plane_waves(spectra[0], at, row),
-                    _plane_waves(spectra[1], at, row),
-                    _plane_waves(spectra[2], at, row),
-                )
-                a, b = (
-                    _estimate(waves, 0, zero, base, floor),
-                    _estimate(waves, 1, zero, base, floor),
-                )
-                c, d = (
-                    _estimate(waves, 2, zero, base, floor),
-                    _estimate(waves, 3, zero, base, floor),
-                )
-                real, imaginary = (a[0], b[0], c[0], d[0]), (a[1], b[1], c[1], d[1])
-                _store_plane_waves(spectra[0], at, row, real, imaginary)
-
-
 @kernel
 def _zeros(count: int, size: int) -> Floats:
     """Return `count` rows of `size` zeros, a multiple of `PAIR`, each starting on a cache line."""
@@ -291,43 +201,47 @@ def _zeros(count: int, size: int) -> Floats:
 @kernel
 def filter_tiles(
     images: tuple[Floats, Floats, Floats],
+    count: int,
     axes: Axes,
     noise: Floats,
     nodes: tuple[np.ndarray, np.ndarray, np.ndarray],
     weights: Weights,
+    keep_mean: bool,
     out: Floats,
     tiles: np.ndarray,
     first: int,
     last: int,
 ) -> None:
-    """Add to `out` the filtered windows of some `tiles`. `images` are the image, base and pilot.
+    """Add to `out` the filtered windows of some `tiles`.
 
+    `images` are the image, the base and the pilot, of which only the first `count` are used.
     `noise` is (node, node, k1, k2, node, frequency), and `nodes` gives each window's on each axis.
     """
     planes, traces, _ = axes
     largest = _tile(axes, 0, 0, tiles[:, 2].max())
     scratch = _zeros(2, planes.coefficients * largest.pitch)
-    rings = _zeros(4, traces.size * largest.slot)
-    spectra = _zeros(3, traces.size * 2 * largest.row)
+    rings = _zeros(count + 1, traces.size * largest.slot)
+    spectra = _zeros(count, traces.size * 2 * largest.row)
     lowest = np.ones((2, LANES), np.float32)
-    lowest[0, 0] = 0  # the image's mean is not drawn to zero, so an offset changes nothing
+    lowest[0, 0] = 0 if keep_mean else 1
     for n in range(first, last):
         tile = _tile(axes, tiles[n, 0], tiles[n, 1], tiles[n, 2])
+        times = nodes[2][tile.first : tile.first + tile.windows]
         for place in range(len(traces.sources)):
-            for which in range(3):
+            for which in range(count):
                 _read_column(images[which], axes, tile, place, scratch, rings[which])
             window, extra = divmod(place + 1 - traces.size, traces.hop)
             if window < 0 or extra:
                 continue
             for k in range(planes.coefficients // 2):
-                for which in range(3):
+                for which in range(count):
                     _across(traces, tile, window, k, rings[which], spectra[which])
                 here = noise[nodes[0][tile.plane], nodes[1][window], k]
-                _filter_spectra(spectra, tile, here, nodes[2], weights, lowest[min(k, 1)])
-                _back(traces, tile, window, k, spectra[0], rings[3])
+                filter_spectra(spectra, tile.row, here, times, weights, lowest[min(k, 1)])
+                _back(traces, tile, window, k, spectra[0], rings[count])
             done = traces.size if place + 1 == len(traces.sources) else traces.hop
             for column in range(window * traces.hop, window * traces.hop + done):
-                _write_column(out, axes, tile, column, scratch, rings[3])
+                _write_column(out, axes, tile, column, scratch, rings[count])
 
 
 @kernel

@@ -1,24 +1,28 @@
-"""The spectrum of an image's noise, and a Wiener filter against it, both in local windows."""
+"""The spectrum of an image's noise, and filters against it, in local windows."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
+from .._kernels.simd import LANES
 from .._kernels.threads import in_parallel
 from .._kernels.types import Floats, Mask
 from .._shared.progress import Progress, report
 from .._shared.windows import gaussian
 from . import transform, windows
-from .transform import Axes, Weights
+from .gains import Weights
+from .transform import Axes
 
 _TILE_SAMPLES = 200
 """About this much of the last axis makes a tile, whose rings then stay in the cache."""
 _LEAST_FLOOR = 1e-4
 """No error is taken for less than this share of the noise's power, so no weight is infinite."""
+_NO_POWER = np.float32(1e-30)
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,27 @@ class Spectrum:
     """
 
     power: Floats
-    """(node, node, k1, k2, node, frequency). The frequencies are padded with zeros."""
+    """(node, node, k1, k2, node, frequency). Frequencies are padded to whole vectors."""
     nodes: Sequence[np.ndarray]
     """For each of three axes, their distances from the middle of the whole image."""
+
+    @classmethod
+    def separable(cls, curves: Sequence[np.ndarray], layout: Layout) -> Spectrum:
+        """Return the product of one curve for each axis, which is the same at every place.
+
+        A curve holds the power in equal bands, from the lowest wavenumber to the highest.
+        """
+
+        def middles(count: int) -> np.ndarray:
+            return (np.arange(count) + 0.5) / count
+
+        pairs = zip(curves, layout.sizes, strict=True)
+        along = [np.interp(middles(size // 2), middles(len(each)), each) for each, size in pairs]
+        first, second, last = [np.ones(1), *along][-3:]
+        power = np.einsum("a,b,c", first, second, np.pad(last, (0, -len(last) % LANES)))
+        return cls(
+            np.array(power[None, None, :, :, None], np.float32, order="C"), [np.zeros(1)] * 3
+        )
 
     def nearest(self, axes: Axes) -> tuple[np.ndarray, ...]:
         """Return the node that is nearest to each window, on each axis."""
@@ -81,21 +103,50 @@ def local_power(image: Floats, layout: Layout) -> Spectrum:
     return Spectrum(power, [each.centres for each in axes])
 
 
-def mean_power(
+def mean_power(image: Floats, layout: Layout, sigmas: Sequence[float]) -> Spectrum:
+    """Average `local_power` in a Gaussian of `sigmas` samples."""
+    local = local_power(image, layout)
+    return Spectrum(gaussian(local.power, _among_windows(sigmas, layout)), local.nodes)
+
+
+def typical_power(
     image: Floats, layout: Layout, sigmas: Sequence[float], live: Mask | None = None
 ) -> Spectrum:
-    """Average `local_power` in a Gaussian of `sigmas` samples. The image is 0 where not `live`."""
-    local = local_power(image, layout)
-    steps = [s * layout.overlap / size for s, size in zip(sigmas, layout.sizes, strict=True)]
-    first, second, third = [0, *steps][-3:]
-    window = (first, second, 0, 0, third, 0)
-    power = gaussian(local.power, window)
+    """Estimate the `mean_power` of noise by a geometric mean, which a few events hardly raise.
+
+    The image is 0 where it is not `live`.
+    """
+    local, window = local_power(image, layout), _among_windows(sigmas, layout)
+    # A window of zeros tells nothing, and would count without bound.
+    weights = (local.power.max((2, 3, 5), keepdims=True) > _NO_POWER).astype(np.float32)
     if live is not None:
         # By Parseval's theorem, the mask's mean power is the share of each window that is live.
         shares = local_power(live.astype(np.float32), layout).power.sum((2, 3, 5), keepdims=True)
         shares /= np.prod([size // 2 for size in layout.sizes])
-        power /= np.maximum(gaussian(shares, window), np.float32(1e-6))
-    return Spectrum(power, local.nodes)
+        np.divide(local.power, np.maximum(shares, np.float32(1e-6)), out=local.power)
+        weights *= shares
+    logs = np.log(np.maximum(local.power, _NO_POWER, out=local.power), out=local.power)
+    logs *= weights
+    # Where no window counts, this leaves a power of 1, which acts on nothing but zeros.
+    logs = gaussian(logs, window) / np.maximum(gaussian(weights, window), np.float32(1e-30))
+    logs += np.float32(_log_bias(image.ndim))
+    return Spectrum(np.exp(logs, out=logs), local.nodes)
+
+
+def _log_bias(ndim: int) -> float:
+    """Return how far the mean log of noise's `local_power` is below the log of its mean.
+
+    That power is the mean of n waves, and so has a gamma distribution: the bias is ln n - psi(n).
+    """
+    waves = 2 ** (ndim - 1)
+    return math.log(waves) + np.euler_gamma - sum(1 / k for k in range(1, waves))
+
+
+def _among_windows(sigmas: Sequence[float], layout: Layout) -> tuple[float, ...]:
+    """Turn sigmas in samples into those along the axes of a `Spectrum`."""
+    steps = [s * layout.overlap / size for s, size in zip(sigmas, layout.sizes, strict=True)]
+    first, second, third = [0, *steps][-3:]
+    return first, second, 0, 0, third, 0
 
 
 def wiener(
@@ -108,6 +159,7 @@ def wiener(
     to_zero: float,
     to_base: float,
     floor: float = 0,
+    keep_mean: bool = True,
     box: Sequence[slice] = (),
     progress: Progress | None = None,
 ) -> Floats:
@@ -121,18 +173,40 @@ def wiener(
                                    b = to_base N / (|P - B|^2 + floor N)
 
     So it is near the base where that explains the pilot, zero where the pilot has nothing, and the
-    image where the pilot has more than noise that the base lacks.
+    image where the pilot has more than noise that the base lacks. With `keep_mean`, z is 0 for the
+    longest wave of each window, so that an offset changes nothing.
     """
-    axes = layout.axes(box)
+    weights = to_zero, to_base, max(floor, _LEAST_FLOOR)
+    return _filter((image, base, pilot), noise, layout.axes(box), weights, keep_mean, progress)
+
+
+def threshold(
+    image: Floats, noise: Spectrum, layout: Layout, level: float, progress: Progress | None = None
+) -> Floats:
+    """Keep the waves of an image whose power P is above `level` times the noise's, N.
+
+    Their gain is ``1 / (1 + (level N / P)^4)``, which is steep and has no step.
+    """
+    return _filter((image,), noise, layout.axes(), (level, 0, _LEAST_FLOOR), False, progress)
+
+
+def _filter(
+    images: Sequence[Floats],
+    noise: Spectrum,
+    axes: Axes,
+    weights: Sequence[float],
+    keep_mean: bool,
+    progress: Progress | None,
+) -> Floats:
     out = np.zeros([each.targets.max() + 1 for each in axes], np.float32)
-    images = tuple(map(_three_axes, (image, base, pilot)))
-    weights = Weights(*np.array([to_zero, to_base, max(floor, _LEAST_FLOOR)], np.float32))
-    arguments = (images, axes, noise.power, noise.nearest(axes), weights, out)
+    three = (tuple(map(_three_axes, images)) * 3)[:3]  # one type, so that it is compiled once
+    gains = noise.power, noise.nearest(axes), Weights(*np.array(weights, np.float32)), keep_mean
+    arguments = (three, len(images), axes, *gains, out)
     phases = _phases(axes)
     for done, tiles in enumerate(phases, 1):
         in_parallel(transform.filter_tiles, len(tiles), *arguments, tiles)
         report(progress, done / len(phases))
-    return out if image.ndim == 3 else out[0]
+    return out if images[0].ndim == 3 else out[0]
 
 
 def _phases(axes: Axes) -> list[np.ndarray]:
