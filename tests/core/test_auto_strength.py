@@ -117,6 +117,41 @@ def test_weights_of_zero_hold_samples_still_and_weaken_nothing_nearby():
     assert snr(scene.clean[:, 44:60], result[:, 44:60]) > 12
 
 
+@pytest.mark.filterwarnings("error:.*use denoise")
+def test_it_points_to_denoise_for_counts_but_not_for_unsigned_seismic(rng):
+    sos.smooth(np.uint8(128 + 25 * migrated((90, 120), 50).noisy.clip(-5, 5)), "auto")
+    with pytest.warns(UserWarning, match="use denoise"):
+        sos.smooth(rng.poisson(5, (90, 120)), "auto")
+
+
+def test_events_that_cross_the_layers_stay_where_they_stand_above_the_noise(rng):
+    inline, trace, time = np.indices((40, 80, 96))
+    crossing = np.cos(0.7 * (time + 1.2 * trace)) * np.exp(-(((time - 48) / 14) ** 2))
+    crossing *= 0.6 * np.exp(-((trace - 40) ** 2 + (inline - 20) ** 2) / 200)
+    noisy = add_noise(reflections(time, rng) + crossing, 10, rng)
+    assert np.sum(sos.smooth(noisy, "auto") * crossing) > 0.6 * np.sum(crossing**2)
+
+
+def test_nothing_crosses_a_wall_of_zero_weights(rng):
+    image = strata((120, 100), 48, faults=0).noisy
+    weights = np.ones(image.shape)
+    weights[60] = 0
+    image[61:] *= 1e-3
+    result = sos.smooth(image, "auto", weights=weights, footprint=False)
+    assert rms(result[61:70]) < rms(image[61:70])
+
+
+@pytest.mark.parametrize("shape", [(200, 120), (40, 60, 80)])
+@pytest.mark.parametrize(("dead", "gain"), [(np.s_[1::2], 3), (np.s_[3::7], 9)])
+def test_dead_lines_stay_dead_and_the_rest_is_cleaned(shape, dead, gain):
+    scene = strata(shape, 52, faults=1)
+    image = scene.noisy.copy()
+    image[dead] = 0
+    result, live = sos.smooth(image, "auto"), image != 0
+    assert not result[dead].any()
+    assert snr(scene.clean[live], result[live]) > snr(scene.clean[live], image[live]) + gain
+
+
 def test_a_clean_image_is_kept():
     clean = strata((150, 120), 49).clean
     assert relative_error(sos.smooth(clean, "auto"), clean) < 0.06

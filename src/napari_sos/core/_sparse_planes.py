@@ -1,7 +1,7 @@
-"""Bridging the gaps of an offset plane whose live traces are too scattered to be smoothed.
+"""Bridging the gaps of an image or an offset plane whose live traces are too scattered to be smoothed.
 
 Diffusion needs live neighbours, and where odd and even midpoints hold different offsets, a trace
-has none in its plane. Such gaps are filled along the stack's layers for the time of the smoothing.
+has none in its plane. Such gaps are filled along the layers for the time of the smoothing.
 That is linear, and uses no other offset.
 """
 
@@ -21,11 +21,13 @@ _LONGEST_ISLAND, _WIDEST_GAP = 3, 8
 """Gaps of up to the second many traces are bridged, if they isolate a run of up to the first."""
 
 
-def bridge_gaps(plane: Floats, live: Mask, slopes: Callable[[], Sequence[Floats]]) -> None:
+def bridge_gaps(
+    plane: Floats, live: Mask, slopes: Callable[[], Sequence[Floats]], *, every: bool = False
+) -> None:
     """Fill the gaps that isolate traces, in place, and mark them `live`.
 
     `slopes` gives the layers' slope along each lateral axis, and is called only if there are any.
-    Other gaps, such as a lone dead trace or a mute, stay as they are.
+    Mutes and wide gaps stay as they are, and so does a lone dead trace unless `every` is set.
     """
     for axis in range(plane.ndim - 1):
 
@@ -34,7 +36,7 @@ def bridge_gaps(plane: Floats, live: Mask, slopes: Callable[[], Sequence[Floats]
             return np.moveaxis(array, axis, -2)[(None,) * (3 - array.ndim)]
 
         has_data = np.asarray(lines(live).any(axis=-1))
-        gaps = _isolating_gaps(has_data)
+        gaps = _narrow_gaps(has_data, every)
         for k in np.flatnonzero(gaps.any(axis=1)):
             traces = np.where(lines(live)[k], lines(plane)[k], np.float32(np.nan)).copy()
             slope = np.ascontiguousarray(lines(slopes()[axis])[k])
@@ -42,8 +44,8 @@ def bridge_gaps(plane: Floats, live: Mask, slopes: Callable[[], Sequence[Floats]
             lines(live)[k], lines(plane)[k] = ~np.isnan(traces), np.nan_to_num(traces)
 
 
-def _isolating_gaps(live: Mask) -> Mask:
-    """Return the dead traces of (line, trace) in narrow gaps that border on a short live run."""
+def _narrow_gaps(live: Mask, every: bool) -> Mask:
+    """Return the dead traces of (line, trace) in `every` narrow gap, or those by a short run."""
     margin = _WIDEST_GAP + 1
 
     def in_short_runs(mask: Mask, longest: int) -> Mask:
@@ -51,6 +53,8 @@ def _isolating_gaps(live: Mask) -> Mask:
         return mask & ~ndimage.binary_opening(padded, np.ones((1, longest + 1)))[:, margin:-margin]
 
     gaps, islands = in_short_runs(~live, _WIDEST_GAP), in_short_runs(live, _LONGEST_ISLAND)
+    if every:
+        return gaps
     return gaps & ndimage.binary_dilation(islands, np.ones((1, 3)), _WIDEST_GAP, mask=gaps)
 
 

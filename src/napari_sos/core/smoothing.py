@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from ._kernels.types import Floats, Mask
 from ._shared import checks
 from ._shared.field import Field, long_axes, prepare, real_array
 from ._shared.progress import Progress, report, stages
+from ._slope_sampling import layer_slopes
+from ._sparse_planes import bridge_gaps
 from .resolution import Given, Scales, resolve_field
 from .semblance import semblance as measure_semblance
 from .tensors import SIGMA, Sigma, StructureTensors, guide_field, tensors_for
@@ -28,6 +31,10 @@ if TYPE_CHECKING:
 
 STOPS = ("semblance", "faults", None)
 STRONGEST = 100
+_USE_DENOISE = (
+    'the image does not look seismic, and "auto" may comb its noise into false fibres; use denoise '
+    "for micrographs, CT and OCT"
+)
 
 
 class _Default(int):
@@ -72,7 +79,7 @@ def smooth(
         How far to average, as the half-width in samples of a boxcar that smooths as much. 0 does
         nothing. ``"auto"`` chooses it place by place, from the image's own resolution and noise.
         That is not linear in the image. It needs no semblance, and stops at faults unless
-        `stop_at` is None.
+        `stop_at` is None. For an image in which no axis is time, use `denoise`.
     strength : float
         For ``"auto"``: how much is taken for noise. 0 returns the input, and 1 is what was
         measured. Lower it if the removed part shows layers.
@@ -147,6 +154,8 @@ def smooth(
     field = prepare(image, ndims=(1, 2, 3), mute=mute)
     if width is None:
         stop_at = check_auto(field, stop_at, semblance, semblance_level)
+        if guide is None and _holds_intensities(field):
+            warnings.warn(_USE_DENOISE, stacklevel=2)
     smoother = Smoother(field, stop_at=stop_at, auto=width is None, **options)
     effort = 130 if width is None else width + 3
     measuring, solving = stages(progress, {None: 5, "semblance": 25}.get(stop_at, 120), effort)
@@ -302,7 +311,7 @@ class Smoother:
         if data.ndim < 2:  # a lone trace has no neighbours
             return lambda strength, box=(), progress=None: data[tuple(box)].copy()
         smoothing, judging = stages(progress, 3, 1)
-        details = self.details(data, live, smoothing)
+        details = self.details(*self._bridged(data, live), smoothing)
         blend, original = self.blend(details, judging), self._with_footprint.data
         if original is data:
             return partial(blend, details)
@@ -319,6 +328,17 @@ class Smoother:
             return result
 
         return finish
+
+    def _bridged(self, data: Floats, live: Mask | None) -> tuple[Floats, Mask | None]:
+        """Fill dead traces and lines along the layers, so that the smoothing reaches across them.
+
+        With `weights` it does not, since the filling would cross their walls.
+        """
+        if live is None or self._weights is not None or live.any(-1).all():
+            return data, live
+        data, live = data.copy(), live.copy()
+        bridge_gaps(data, live, cache(lambda: layer_slopes(self.tensors)), every=True)
+        return data, live
 
     def blend(self, details: Details, progress: Progress | None = None) -> Restoration:
         """Find the filter of "auto" for these details. It can be applied to others."""
@@ -408,6 +428,20 @@ def check_auto(
         if value is not None:
             raise ValueError(f"{name} is given, but half_width='auto' would not use it")
     return checks.choice("stop_at", stop_at, STOPS) and "faults"
+
+
+def _holds_intensities(field: Field) -> bool:
+    """Tell a micrograph from seismic, even from seismic that is stored about an offset.
+
+    Its mean is well above zero, and the means of its rows differ at least as much as those of white
+    noise. Traces have no low frequencies, so their means differ far less.
+    """
+    length = field.data.shape[-1]
+    step = max(field.data.size // length // 1000, 1)
+    rows = field.data.reshape(-1, length)[::step].astype(float)
+    if field.live is not None:
+        rows = np.ma.array(rows, mask=~field.live.reshape(-1, length)[::step])
+    return bool(rows.mean() > rows.std() / 5 and length * rows.mean(1).var() > rows.var() * 0.7 > 0)
 
 
 def _check_along(along: str | ArrayLike, field: Field) -> str | Floats:
