@@ -1,4 +1,4 @@
-"""Bridging the gaps of an image or an offset plane whose live traces are too scattered to be smoothed.
+"""Bridging the dead traces of an image or of an offset plane, so that it can be smoothed.
 
 Diffusion needs live neighbours, and where odd and even midpoints hold different offsets, a trace
 has none in its plane. Such gaps are filled along the layers for the time of the smoothing.
