@@ -28,6 +28,7 @@ plugins:
 nav:
   - Which filter?: index.md
   - Tutorial: tutorial.md
+  - Tutorial for micrographs: tutorial-cells.md
   - Using it:
       - In the viewer: viewer.md
       - Rulers and figures: figures.md

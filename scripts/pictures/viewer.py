@@ -105,11 +105,37 @@ def salt(user):
     shoot(user, "viewer-salt")
 
 
+def cells(user):
+    viewer = user.viewer
+    for widget in list(viewer.window.dock_widgets.values()):
+        user.close(widget)
+    viewer.layers.clear()
+    viewer.dims.ndisplay = 2
+    *channels, labels = viewer.open_sample("napari-sos", "cells")
+    actin, _ = (run(viewer, "denoise", each)[0] for each in channels)
+    viewer.layers.selection.active = actin
+    table = user.dock("Orientation table")
+    user.press(table.run_button, table)
+    table.say("")
+    viewer.reset_view()
+    shoot(user, "tutorial-cells-table")
+
+    user.close(table)
+    labels.visible = False
+    orientation = user.dock("Orientation")
+    orientation.form.views["vectors"].value = False
+    orientation.form.views["ellipses"].value = True
+    user.press(orientation.run_button, orientation)
+    orientation.say("")
+    viewer.reset_view()
+    shoot(user, "tutorial-cells-fibres")
+
+
 def main():
     viewer = napari.Viewer()
     viewer.window.resize(1440, 960)
     user = User(viewer)
-    for pictures in (front_page, finder, tutorial, salt):
+    for pictures in (front_page, finder, tutorial, salt, cells):
         pictures(user)
     viewer.close()
 

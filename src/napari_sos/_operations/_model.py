@@ -336,6 +336,11 @@ class Operation:
         """The names of the arguments that the function does not take."""
         return [each.name for each in self.parameters if isinstance(each, ViewSetting)]
 
+    @property
+    def gives_table(self) -> bool:
+        """Whether its result is a table, whose numbers are in the unit of its `spacing`."""
+        return self.views[0].look is Look.TABLE
+
     def call(self, image: Any, /, **arguments: Any) -> Any:
         """Run the function on an image."""
         for name in self.view_settings:

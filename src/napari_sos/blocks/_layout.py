@@ -152,7 +152,8 @@ def file_defaults(operation: Operation, volume: Volume) -> dict[str, Any]:
         return {}
     defaults = operation.defaults
     given: dict[str, Any] = {"mute": False} if "mute" in defaults else {}
-    if "spacing" in defaults and len(set(volume.voxel_size or ())) > 1:
+    sizes = set(volume.voxel_size or ())
+    if "spacing" in defaults and (len(sizes) > 1 or (sizes and operation.gives_table)):
         given["spacing"] = volume.voxel_size
     return given
 

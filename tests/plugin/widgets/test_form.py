@@ -22,7 +22,7 @@ def test_smooth_shows_what_acts_and_says_what_it_stops_at(viewer, user):
 
     controls["strength"].value = 2
     controls["half_width"].value = 5
-    assert hidden() == {"strength", "resolution"}
+    assert hidden() == {"strength", "resolution", "footprint"}
     assert controls["stop_at"].field.current_choice == "semblance"
     assert widget.form.request().arguments(())["strength"] == 1
 

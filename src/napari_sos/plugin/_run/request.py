@@ -252,7 +252,7 @@ def suited_defaults(
     if "mute" in defaults and source.colours["contrast_limits_range"][0] >= 0:
         suited |= {"mute": False, **operation.on_intensities}
     sizes = np.array(source.sizes(frames.image_axes) or [1])
-    if np.ptp(sizes):
+    if np.ptp(sizes) or (operation.gives_table and sizes[0] != 1):
         if "spacing" in defaults:
             suited["spacing"] = tuple(sizes.tolist())
         for each in operation.parameters:

@@ -28,6 +28,7 @@ PICTURES = "For micrographs, CT and OCT"
 """The heading over the tools that come first on an image in which no axis is time."""
 _TASKS = {
     "smoothing": "Remove noise",
+    "denoising": "Remove noise",
     "dips": "Remove dips and stripes, fill gaps",
     "faults": "Find faults",
     "fault_surfaces": "Find faults",

@@ -27,6 +27,7 @@ from .._run.frames import layout_of
 from .._run.preload import stand_ins, warm, warm_shapes
 from .._run.preview import NoPreview, Previewer
 from .._run.request import Request
+from .denoise_pointer import DenoisePointer
 from .fault_table import FaultTable
 from .form import Form
 from .label_table import LabelTable
@@ -179,12 +180,16 @@ class OperationWidget(Panel):
         )
         self._progress_row = row(self.bar, self.cancel_button)
         self.saves = SaveButtons(self, self._to_save)
+        if operation.name == "smooth":
+            self.pointer = DenoisePointer(self, self.form)
+            self.pin(self.pointer)
+            self.pointer.follow()
         self.add(self.preview, self.resolution)
         if any(view.look is Look.FAULTS for view in operation.views):
             self.fault_table = FaultTable(self, self._ask_for_file)
             self.add(self.fault_table)
             self.preview.value = self.preview.visible = False
-        if operation.views[0].look is Look.TABLE:
+        if operation.gives_table:
             self.label_table = LabelTable(self, self._ask_for_file)
             self.add(self.label_table)
             self.preview.value = self.preview.visible = False
