@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import ndimage
 
 import napari_sos as sos
-from napari_sos.core._surfaces.edits import edited
+from napari_sos.core._shared.field import prepare
+from napari_sos.core._surfaces.finder import FaultFinder
+from napari_sos.core._surfaces.given import LastSearch, as_faults, edited
 from tests.core.test_fault_surfaces import layers, one_fault
 
 
@@ -46,3 +51,54 @@ def test_a_dab_in_a_corner_is_a_fault_that_saves(shape, tmp_path):
     assert_allclose(faults[0].points, np.argwhere(labels))
     assert np.isfinite([faults[0].dip, *faults[0].throw]).all()
     sos.write_faults(tmp_path / "sticks.txt", faults)
+
+
+@pytest.fixture
+def two_faults():
+    trace, time = np.mgrid[:140, :140]
+    image = layers(time - 4 * (trace > 30 + 0.1 * time) - 6 * (trace > 90 + 0.1 * time))
+    return sos.find_faults(image), FaultFinder(prepare(image))
+
+
+def test_labels_that_nobody_edited_give_back_their_own_faults(two_faults):
+    found, finder = two_faults
+    assert type(found.labels) is np.ndarray
+    again = as_faults(found.labels, finder, None)
+    assert [id(each) for each in again._surfaces] == [id(each) for each in found._surfaces]
+
+
+def test_an_edit_rebuilds_only_its_own_fault(two_faults):
+    found, finder = two_faults
+    found.labels[found.labels == 2] = 0
+    found.labels[70] = 2
+    kept, painted = sorted(as_faults(found.labels, finder, None), key=lambda fault: fault.label)
+    assert kept._surface is found[0]._surface
+    assert_allclose(painted.points[:, 0], 70)
+
+
+def test_mirrored_labels_are_not_taken_for_the_faults_that_they_came_from(two_faults):
+    found, finder = two_faults
+    mirrored = as_faults(found.labels[::-1], finder, None)
+    places = [sorted(each.points[:, 0].mean() for each in faults) for faults in (found, mirrored)]
+    assert_allclose(places[1], 139 - np.array(places[0][::-1]), atol=1)
+
+
+def test_a_search_is_reused_only_by_its_owner_and_for_the_same_settings(two_faults):
+    _, finder = two_faults
+
+    def first(finder):
+        return as_faults("auto", finder, None)[0]._surface.place
+
+    with LastSearch().in_use():
+        kept = first(finder)
+        assert first(finder) is kept
+        assert first(replace(finder, max_throw=20)) is not kept
+    assert first(finder) is not first(finder)
+
+
+def test_max_throw_reaches_the_search():
+    trace, time = np.mgrid[:100, :300]
+    series = ndimage.gaussian_filter1d(np.random.default_rng(0).standard_normal(400), 2, order=2)
+    image = series[time + 60 * (trace < 50 + 0.1 * (time - 150))]
+    fault = as_faults("auto", FaultFinder(prepare(image), max_throw=70), None)[0]
+    assert np.median(fault.throw) == pytest.approx(60, abs=1)

@@ -6,8 +6,8 @@ from scipy import ndimage
 import napari_sos as sos
 from napari_sos._synthetic.gathers import horizon_of, strongest_event
 from napari_sos._synthetic.surveys import faulted, migrated
-from napari_sos.core._surfaces.sheets import sheet_through
 from napari_sos.core._surfaces.strays import without_strays
+from napari_sos.core._surfaces.surface import surface_through
 from napari_sos.core._surfaces.tips import without_repeats
 from tests.scores import rms
 
@@ -64,11 +64,15 @@ def test_a_fault_ends_with_its_throw_though_a_seam_runs_on():
 
 
 def test_a_scrap_along_a_larger_fault_is_no_fault():
-    def sheet(trace, times):
-        return sheet_through(np.column_stack(np.broadcast_arrays(trace, times, 1.0)), np.ones(2))
+    def surface(trace, times):
+        return surface_through(np.column_stack(np.broadcast_arrays(trace, times, 1.0)), np.ones(2))
 
-    sheets = [sheet(20, np.arange(90)), sheet(21.5, np.arange(30)), sheet(26, np.arange(30))]
-    kept = without_repeats(sheets, (40, 90), np.ones(2))
+    surfaces = [
+        surface(20, np.arange(90)),
+        surface(21.5, np.arange(30)),
+        surface(26, np.arange(30)),
+    ]
+    kept = without_repeats(surfaces, (40, 90), np.ones(2))
     assert [round(float(each.place.mean())) for each in kept] == [20, 26]
 
 

@@ -48,3 +48,13 @@ def test_its_unfinished_blocks_are_not_mixed_in_and_that_is_said(folder, tmp_pat
     assert "finished blocks from another version" in capsys.readouterr().err
     np.testing.assert_allclose(np.load(files[1]), sos.power_ratio(GATHERS, 2), atol=1e-6)
     assert not left.exists()
+
+
+def test_pickled_faults_load_and_pickle_again():
+    """Release 0b5cc7b found one fault, at trace 30.5 + 0.18 (time - 40), with a throw of 4."""
+    faults = pickle.loads((Path(__file__).parent / "0b5cc7b/faults.pickle").read_bytes())
+    for (fault,) in faults, pickle.loads(pickle.dumps(faults)):
+        trace, time = fault.points.T
+        np.testing.assert_allclose(trace, 30.5 + 0.18 * (time - 40), atol=1)
+        assert np.median(fault.throw) == pytest.approx(4, abs=0.3)
+    assert faults.labels.any(axis=0).sum() == faults[0].size

@@ -9,13 +9,14 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._kernels.types import Floats
+from ._kernels.types import Floats, Mask
 from ._shared import checks
 from ._shared.field import long_axes, prepare
 from ._shared.progress import Progress, report
+from ._surfaces.finder import FaultFinder
 from ._surfaces.joining import normal
 from ._surfaces.sheets import Sheet
-from ._surfaces.survey import Survey
+from ._surfaces.surface import FaultSurface
 from .resolution import Given
 
 
@@ -42,26 +43,33 @@ class Fault:
         In each throw, from 0 to 1. Below 0.5 the sides are unlike, or another cycle fits as well.
     """
 
-    def __init__(self, _sheet: Sheet, _label: int, _shape: tuple[int, ...]) -> None:
-        self._sheet, self.label, self._shape = _sheet, _label, _shape
+    def __init__(self, _surface: FaultSurface, _label: int, _shape: tuple[int, ...]) -> None:
+        self._surface, self.label, self._shape = _surface, _label, _shape
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_sheet": Sheet.of(self._surface), "label": self.label, "_shape": self._shape}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._surface = state["_sheet"].surface()
+        self.label, self._shape = state["label"], state["_shape"]
 
     @property
     def size(self) -> int:
-        return int(np.count_nonzero(self._sheet.on))
+        return int(np.count_nonzero(self._surface.on))
 
     @property
     def points(self) -> np.ndarray:
         points = np.zeros((self.size, len(self._shape)))
-        points[:, long_axes(self._shape)] = self._sheet.points()
+        points[:, long_axes(self._shape)] = self._surface.points()
         return np.clip(points, 0, np.subtract(self._shape, 1))
 
     @property
     def throw(self) -> Floats:
-        return self._sheet.throws()
+        return self._surface.throws()
 
     @property
     def confidence(self) -> Floats:
-        return self._sheet.confidence[self._sheet.on]
+        return self._surface.confidence[self._surface.on]
 
     @property
     def dip(self) -> float:
@@ -125,14 +133,20 @@ class Fault:
 
     @cached_property
     def _normal(self) -> np.ndarray:
-        across = normal(self._sheet.points())
+        across = normal(self._surface.points())
         return across if across[-1] >= 0 else -across
 
     @property
     def _rows(self) -> np.ndarray:
         """The row of `points` in each section at each time, or -1."""
-        on = self._sheet.on
+        on = self._surface.on
         return np.where(on, np.cumsum(on).reshape(on.shape) - 1, -1)
+
+
+class _LabelMemory(np.ndarray):
+    """The `base` of `Faults.labels`, which is thus a plain array that still knows its faults."""
+
+    faults: list[Fault]
 
 
 class Faults:
@@ -149,12 +163,15 @@ class Faults:
         In the image's shape: the throw in samples, and NaN off the faults.
     """
 
+    _drawn: Mask | None = None
+    """What the caller painted, without axes of length 1. Its scraps make no surface."""
+
     def __init__(self, _faults: Iterable[Fault], _shape: tuple[int, ...]) -> None:
         self._faults, self._shape = list(_faults), _shape
 
     @cached_property
     def labels(self) -> np.ndarray:
-        return self._painted(np.zeros(self._shape, np.int32), lambda fault: fault.label)
+        return self._painted(self._blank_labels(), lambda fault: fault.label)
 
     @cached_property
     def throw(self) -> Floats:
@@ -182,10 +199,55 @@ class Faults:
     def __repr__(self) -> str:
         return f"<{len(self)} faults of an image of shape {self._shape}>"
 
+    @property
+    def _surfaces(self) -> list[FaultSurface]:
+        return [fault._surface for fault in self._faults]
+
+    def _with(self, surfaces: Iterable[FaultSurface], mask: Mask | None) -> Faults:
+        """Return these faults with other surfaces, leaving out those that are empty."""
+        pairs = zip(surfaces, self._faults, strict=True)
+        kept = (Fault(new, old.label, self._shape) for new, old in pairs if new.on.any())
+        faults = Faults(kept, self._shape)
+        faults._drawn = mask
+        return faults
+
+    def _sure(self) -> Faults:
+        """Return the parts whose throws are more likely right than not."""
+        return self._with((each.part(each.confidence > 0.5) for each in self._surfaces), None)
+
+    def _completed(self) -> Faults:
+        """Return the faults as layers that run through the whole image need them."""
+        return self._with((each.completed(self._shape[-1]) for each in self._surfaces), self._drawn)
+
+    def _walls(self, margin: float) -> Mask:
+        """Return a mask, without axes of length 1, that reaches `margin` traces to each side."""
+        shape = tuple(self._shape[axis] for axis in long_axes(self._shape))
+        mask = np.zeros(shape, bool) if self._drawn is None else self._drawn.copy()
+        for surface in self._surfaces:
+            mask[surface.samples(shape, margin)[0]] = True
+        return mask
+
+    def _blank_labels(self) -> np.ndarray:
+        """Return an image of zeros from which `_behind` finds these faults again."""
+        memory = _LabelMemory(self._shape, np.int32)
+        memory.fill(0)
+        memory.faults = self._faults
+        return memory.view(np.ndarray)
+
+    @classmethod
+    def _behind(cls, labels: Any) -> Faults | None:
+        """Return the faults whose `labels` an array is, whether or not it has been edited since."""
+        memory = getattr(labels, "base", None)
+        while isinstance(memory, np.ndarray) and not isinstance(memory, _LabelMemory):
+            memory = memory.base
+        if isinstance(memory, _LabelMemory) and memory.strides == labels.strides:
+            return cls(memory.faults, memory.shape) if memory.shape == labels.shape else None
+        return None
+
     def _painted(self, image: np.ndarray, values: Any) -> np.ndarray:
         squeezed = image.squeeze()
         for fault in reversed(self._faults):
-            index, rows = fault._sheet.samples(squeezed.shape)
+            index, rows = fault._surface.samples(squeezed.shape)
             squeezed[index] = np.broadcast_to(values(fault), fault.size)[rows]
         return image
 
@@ -259,9 +321,10 @@ def find_faults(
     footprint = checks.choice("footprint", footprint, (False, True))
     field = prepare(image, mute=mute, centre=True)
     report(progress, 0.0)
-    sheets = Survey(field, resolution).find(progress, threshold, min_size, max_throw, footprint)
+    finder = FaultFinder(field, resolution, max_throw)
+    surfaces = finder.find(progress, threshold, min_size, footprint)
     report(progress, 1.0)
-    return Faults((Fault(s, k, field.shape) for k, s in enumerate(sheets, 1)), field.shape)
+    return Faults((Fault(s, k, field.shape) for k, s in enumerate(surfaces, 1)), field.shape)
 
 
 def _every(size: int, spacing: int) -> np.ndarray:

@@ -15,8 +15,8 @@ from ._shared import checks
 from ._shared.field import prepare
 from ._shared.progress import Progress, report, stages
 from ._shared.traces import dominant_period
-from ._surfaces.given import checked, known_faults
-from ._surfaces.survey import Survey
+from ._surfaces.finder import FaultFinder
+from ._surfaces.given import as_faults, checked
 from ._surfaces.walls import walls_of
 from .fault_surfaces import Faults
 
@@ -133,8 +133,8 @@ def track_horizon(
     confidence = np.zeros(times.shape, np.float32)
     searching, growing = stages(progress, 3 * isinstance(given, str), 1)
     report(progress, 0.0)
-    survey = Survey.of(field)
-    walls = walls_of(known_faults(given, survey, searching), survey, data.shape)
+    survey = FaultFinder.of(field)
+    walls = walls_of(as_faults(given, survey, searching), survey, data.shape)
     limits = taper, threshold, max_step
     for done in grow(data, live, points, *limits, *walls, times, sure, confidence):
         report(growing, done / times.size)

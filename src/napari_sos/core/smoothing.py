@@ -259,7 +259,7 @@ class Smoother:
     ) -> None:
         """The noise that "auto" removes is the image's, so then the resolution is the image's."""
         from ._faults.cuts import CutTensors, cut_at_faults, steering_tensors
-        from ._surfaces.cuts import cut_at_mask
+        from ._faults.masks import cut_at_mask
 
         measured = self._field if self._auto else source
         resolution = resolve_field(self._resolution, measured)

@@ -16,9 +16,9 @@ from .._shared.field import Field, prepare, real_array
 from .._shared.progress import Progress, report, stages
 from .._shared.traces import dominant_period, quotient
 from .._shared.windows import gaussians, masked_mean
-from .._surfaces.given import Known, checked, known_faults
-from .._surfaces.sheets import Sheet
-from .._surfaces.survey import Survey
+from .._surfaces.finder import FaultFinder
+from .._surfaces.given import as_faults, checked
+from .._surfaces.surface import FaultSurface
 from ..fault_surfaces import Faults
 from ..semblance import semblance
 from ..smoothing import smooth
@@ -85,30 +85,32 @@ def estimate_rgt(
     if isinstance(given, StructureTensors):
         if not isinstance(faults, Faults | str | None):
             raise ValueError("a mask of faults has no throws: guide must be an image, not tensors")
-        sheets = [f._sheet for f in faults] if isinstance(faults, Faults) and max_throw != 0 else []
+        sheets = (
+            [f._surface for f in faults] if isinstance(faults, Faults) and max_throw != 0 else []
+        )
         slopes = given[:].slopes[..., axes[:-1]].reshape(*(shape[axis] for axis in axes), -1)
         return Ages(_by_slopes(slopes, sheets, near, progress).reshape(shape))
 
     searching, matching, following = stages(progress, 5, 14, 3)
-    survey = Survey(prepare(given, "guide", mute=mute).despiked())
-    field, known, start = survey.field, Known([]), near
+    survey = FaultFinder(prepare(given, "guide", mute=mute).despiked(), max_throw=max_throw)
+    field, known, start = survey.field, Faults([], shape), near
 
-    def orient(window: float, known: Known) -> StructureTensors:
+    def orient(window: float, known: Faults) -> StructureTensors:
         windows = np.ones(len(shape))
         windows[axes] = [sigmas[axis] for axis in axes] if sigmas else window * survey.units
-        trust = 1 - np.float32(0.99) * known.sure().mask(field.data.shape, _BENT)
+        trust = 1 - np.float32(0.99) * known._sure()._walls(_BENT)
         return estimate_field(field, windows.tolist(), 1.0, None, trust)
 
     if max_throw != 0 and field.data.any():
-        known = known_faults(faults, survey, searching).up_to(max_throw)
-        whole = known.completed(shape[-1])
+        known = as_faults(faults, survey, searching)
+        whole = known._completed()
         age, start = _by_matching(field, whole, orient(_BROAD, whole), near, matching)
         if age is not None:
             report(progress, 1.0)
             return Ages(age.reshape(shape))
     slopes = orient(_NARROW, known).slopes
-    age = _by_slopes(slopes, known.sheets, start, following)
-    again = partial(_by_slopes, slopes, known.sheets)
+    age = _by_slopes(slopes, known._surfaces, start, following)
+    again = partial(_by_slopes, slopes, known._surfaces)
     return Ages(age.reshape(shape), None if max_throw == 0 else again)
 
 
@@ -117,7 +119,9 @@ def _as_cube(slopes: Floats) -> Floats:
     return slopes.reshape(-1, *slopes.shape[-3:])
 
 
-def _by_slopes(slopes: Floats, sheets: list[Sheet], start: int, progress: Progress) -> Floats:
+def _by_slopes(
+    slopes: Floats, sheets: list[FaultSurface], start: int, progress: Progress
+) -> Floats:
     """With the throws that are sure, and no other step."""
     cube = _as_cube(slopes)
     slopes, first = cube.reshape(slopes.shape), divmod(start, cube.shape[1])
@@ -127,7 +131,7 @@ def _by_slopes(slopes: Floats, sheets: list[Sheet], start: int, progress: Progre
 
 
 def _by_matching(
-    field: Field, known: Known, tensors: StructureTensors, near: int, progress: Progress
+    field: Field, known: Faults, tensors: StructureTensors, near: int, progress: Progress
 ) -> tuple[Floats | None, int]:
     """The age, or None if it does not make the traces alike; and the trace to start from."""
     measuring, warping, _ = stages(progress, 3, 4, 2)
@@ -135,15 +139,15 @@ def _by_matching(
     evidence, period, breaks = _evidence(field, image, tensors, measuring)
     cube = _as_cube(tensors[:].slopes)
     slopes, evidence = cube.reshape(*image.shape, -1), evidence.reshape(2, *cube.shape[:-1])
-    on_ramp = known.sure().mask(image.shape, HALF_RAMP).reshape(evidence.shape[1:])
+    on_ramp = known._sure()._walls(HALF_RAMP).reshape(evidence.shape[1:])
     start = _nearest_whole_trace(breaks, near)
 
-    ramped = with_ramps(slopes, known.sheets).reshape(cube.shape)
+    ramped = with_ramps(slopes, known._surfaces).reshape(cube.shape)
     trust = evidence[1, on_ramp]
     evidence[1, on_ramp] = 0  # the layers themselves do not follow a ramp
     age = ages(ramped, evidence, divmod(start, cube.shape[1]), period, warping)
     evidence[1, on_ramp] = trust
-    sharpen_ramps(age.reshape(image.shape), slopes, known.sheets)
+    sharpen_ramps(age.reshape(image.shape), slopes, known._surfaces)
     refine(age, evidence, period)
     return age if mean_trace(age, evidence, 4.0)[1] < _UNLIKE else None, start
 

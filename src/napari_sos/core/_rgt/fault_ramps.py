@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._kernels.types import Floats
-from .._surfaces.sheets import Sheet
+from .._surfaces.surface import FaultSurface
 
 HALF_RAMP = 6
 """In traces: with the largest usual throws, the slopes stay under 4 samples a trace."""
@@ -39,7 +39,7 @@ class _Ramp(NamedTuple):
     """The fault's traces a section, and a sample."""
 
 
-def with_ramps(slopes: Floats, sheets: Sequence[Sheet]) -> Floats:
+def with_ramps(slopes: Floats, sheets: Sequence[FaultSurface]) -> Floats:
     """From slopes of shape ``image.shape + (lateral axes,)``."""
     ramped, rate = slopes.copy(), np.ones(slopes.shape[:-1], np.float32)
     for ramp in _ramps(slopes, sheets):
@@ -52,14 +52,14 @@ def with_ramps(slopes: Floats, sheets: Sequence[Sheet]) -> Floats:
     return ramped
 
 
-def sharpen_ramps(age: Floats, slopes: Floats, sheets: Sequence[Sheet]) -> None:
+def sharpen_ramps(age: Floats, slopes: Floats, sheets: Sequence[FaultSurface]) -> None:
     """In place. `slopes` are those without ramps."""
     for ramp in _ramps(slopes, sheets):
         across = np.clip(ramp.beyond / HALF_RAMP, -1, 1)
         age[ramp.at] += ramp.step * (across - np.sign(ramp.beyond)) / 2
 
 
-def _ramps(slopes: Floats, sheets: Sequence[Sheet]) -> Iterator[_Ramp]:
+def _ramps(slopes: Floats, sheets: Sequence[FaultSurface]) -> Iterator[_Ramp]:
     for sheet in sheets:
         on = sheet.on
         trusted = np.nan_to_num(sheet.shift * np.interp(sheet.confidence, _SURE, (0, 1)))

@@ -13,7 +13,7 @@ from .._kernels.jit import bare_kernel
 from .._kernels.types import Floats
 from .._shared.traces import quotient
 from ..resolution import NOMINAL_PERIOD, Scales
-from .sheets import Sheet
+from .surface import FaultSurface
 
 # Empirical, and from no paper: `python -m benchmarks.fault_surfaces` shows what a change does.
 _CLEARANCE, _WIDTH = (0.5, 2.0), (2.0, 2.0)
@@ -41,28 +41,28 @@ _CORRELATIONS, _MARGINS = (0.3, 0.7), (0.0, 4.0)
 
 
 def with_throws(
-    sheet: Sheet, data: Floats, slopes: Floats, scales: Scales, max_throw: float | None
-) -> Sheet:
-    """`data` is 0 in its gaps, and `slopes` are those of its layers along the sheet's axis."""
+    surface: FaultSurface, data: Floats, slopes: Floats, scales: Scales, max_throw: float | None
+) -> FaultSurface:
+    """`data` is 0 in its gaps, and `slopes` are those of its layers along the surface's axis."""
     stretch = scales.usual_stretch
-    period, height = NOMINAL_PERIOD * stretch, sheet.place.shape[1]
+    period, height = NOMINAL_PERIOD * stretch, surface.place.shape[1]
     if max_throw is None:
         max_throw = min(_PERIODS * period, period + _PER_LENGTH * height)
     reach = math.ceil(min(max_throw, data.shape[-1])) + 1
     step = round(_NODE * stretch)
     pad = reach // 2 + 1 + 2 * step
-    sides = _sides(sheet, data, slopes, scales, pad)
+    sides = _sides(surface, data, slopes, scales, pad)
 
-    nodes = (-(-len(sheet.place) // _NODE), -(-height // step) + 4)
+    nodes = (-(-len(surface.place) // _NODE), -(-height // step) + 4)
     sums = np.zeros((3, *nodes, 2 * reach + 1), np.float32)
     _products(sides, pad - 2 * step, step, sums)
-    cross, *powers = ndimage.gaussian_filter(sums, (0, *_WINDOW[sheet.ndim], 0), mode="constant")[
+    cross, *powers = ndimage.gaussian_filter(sums, (0, *_WINDOW[surface.ndim], 0), mode="constant")[
         :, :, 2:-2
     ]
     correlation = quotient(cross, np.sqrt(powers[0] * powers[1]))
     lags = np.arange(-reach, reach + 1)
     present = np.zeros((*correlation.shape[:2], 1), np.float32)
-    section, time = np.nonzero(sheet.on)
+    section, time = np.nonzero(surface.on)
     present[section // _NODE, time // step] = 1
     costs = present * (_SIZE * np.abs(lags) / period - correlation).astype(np.float32)
 
@@ -76,23 +76,25 @@ def with_throws(
     confidence = np.interp(peak, _CORRELATIONS, (0, 1)) * np.interp(rival, _MARGINS, (0, 1))
 
     at = (section + 0.5) / _NODE - 0.5, (time + 0.5) / step - 0.5
-    found = np.full((2, *sheet.place.shape), np.nan, np.float32)
+    found = np.full((2, *surface.place.shape), np.nan, np.float32)
     for out, values in zip(found, (shift - reach, confidence), strict=True):
         out[section, time] = ndimage.map_coordinates(values, at, order=1, mode="nearest")
-    spread = scales.spreads[sheet.axis][sheet.corner[1] :][:height]
-    return replace(sheet, shift=found[0], confidence=found[1], spread=spread)
+    spread = scales.spreads[surface.axis][surface.corner[1] :][:height]
+    return replace(surface, shift=found[0], confidence=found[1], spread=spread)
 
 
-def _sides(sheet: Sheet, data: Floats, slopes: Floats, scales: Scales, pad: int) -> Floats:
+def _sides(surface: FaultSurface, data: Floats, slopes: Floats, scales: Scales, pad: int) -> Floats:
     """(side, section, time): the layers as they would meet the fault, and `pad` beyond its tips."""
-    padded = replace(sheet, place=np.pad(sheet.place, ((0, 0), (pad, pad)), constant_values=np.nan))
+    padded = replace(
+        surface, place=np.pad(surface.place, ((0, 0), (pad, pad)), constant_values=np.nan)
+    )
     place = padded.extended()
-    sections = np.arange(len(place))[:, None] + sheet.corner[0]
-    times = np.arange(place.shape[1]) + sheet.corner[1] - pad
-    data, slopes = as_sections(data, sheet.axis), as_sections(slopes, sheet.axis)
+    sections = np.arange(len(place))[:, None] + surface.corner[0]
+    times = np.arange(place.shape[1]) + surface.corner[1] - pad
+    data, slopes = as_sections(data, surface.axis), as_sections(slopes, surface.axis)
     traces, samples = data.shape[1:]
     rows = np.clip(times, 0, samples - 1)
-    spread = scales.spreads[sheet.axis][rows]
+    spread = scales.spreads[surface.axis][rows]
     sides = np.zeros((2, *place.shape), np.float32)
     for side, way in zip(sides, (-1, 1), strict=True):
         for share in np.linspace(0, 1, _TRACES):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .given import Known
-from .survey import LEAST_THROW, Survey
+from ..fault_surfaces import Faults
+from .finder import LEAST_THROW, FaultFinder
 
 OPEN, CLOSED = 0, 1
 AXIS, SHIFT, LEAN, BLUR, CONFIDENCE, FAULT = range(6)
@@ -29,23 +29,23 @@ class Walls(NamedTuple):
     crossings: np.ndarray
 
 
-def walls_of(known: Known, survey: Survey, cube: tuple[int, ...]) -> Walls:
+def walls_of(faults: Faults, finder: FaultFinder, cube: tuple[int, ...]) -> Walls:
     """`cube` is the image's shape as the tracker has it."""
     index = np.zeros(cube, np.int32)
-    squeezed, axes = index.reshape(survey.field.data.shape), np.flatnonzero(np.array(cube) > 1)
+    squeezed, axes = index.reshape(finder.field.data.shape), np.flatnonzero(np.array(cube) > 1)
     tables, count = [np.full((2, 6), -1, np.float32)], 2
-    if known.painted is not None:
-        squeezed[known.painted] = CLOSED
-    for number, sheet in reversed(list(enumerate(known.sheets))):
-        on = sheet.on
-        blur = sheet.spread[np.nonzero(on)[1]]
-        shift, confidence = sheet.shift[on], np.maximum(sheet.confidence[on], _LEAST)
-        if known.painted is not None:  # drawn where the layers run on, it is meant to stop them
-            confidence *= np.abs(shift) >= LEAST_THROW * survey.units[-1]
-        columns = axes[sheet.axis], shift, sheet.slopes()[1][on], blur, confidence, number
+    if faults._drawn is not None:
+        squeezed[faults._drawn] = CLOSED
+    for number, surface in reversed(list(enumerate(faults._surfaces))):
+        on = surface.on
+        blur = surface.spread[np.nonzero(on)[1]]
+        shift, confidence = surface.shift[on], np.maximum(surface.confidence[on], _LEAST)
+        if surface.painted:  # drawn where the layers run on, it is meant to stop them
+            confidence *= np.abs(shift) >= LEAST_THROW * finder.units[-1]
+        columns = axes[surface.axis], shift, surface.slopes()[1][on], blur, confidence, number
         tables.append(np.column_stack(np.broadcast_arrays(*columns)).astype(np.float32))
-        samples, rows = sheet.samples(squeezed.shape, _MARGIN * blur)
-        minor = known.painted is None and np.percentile(np.abs(shift), 90) < _MINOR
+        samples, rows = surface.samples(squeezed.shape, _MARGIN * blur)
+        minor = not surface.painted and np.percentile(np.abs(shift), 90) < _MINOR
         slight = minor & (np.abs(shift) < _SLIGHT) & (confidence > _LIKELY)
         squeezed[tuple(each[~slight[rows]] for each in samples)] = rows[~slight[rows]] + count
         count += len(blur)

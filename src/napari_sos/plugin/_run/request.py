@@ -27,8 +27,10 @@ from ..._operations._model import (
 from ..._operations._well_options import WELL_KEYWORDS, well_keywords
 from ...blocks import Call
 from ...blocks._geometry import FILE, with_geometry
+from ...core.fault_surfaces import Faults
 from ...core.tensors import SIGMA
 from ...io.wells import read_wells, wells_from_points
+from .._layers.faults import FAULTS
 from .._layers.horizons import HORIZON
 from .._layers.record import Origin, Record
 from .._layers.source import Source
@@ -84,6 +86,14 @@ class Request:
         self.resolution: Any = None
         self.windows: dict[str, Any] = {}
         """Those that were measured, by their labels."""
+        self._faults = {
+            name: value.metadata[FAULTS]
+            for name, value in given.items()
+            if name == FAULTS
+            and isinstance(value, layers.Labels)
+            and isinstance(value.metadata.get(FAULTS), Faults)
+        }
+        """The faults that a Labels layer was drawn from, by the argument that takes the layer."""
         self._values, recorded = {}, {}
         for name, value in given.items():
             self._values[name], recorded[name] = self._take(self.parameters.get(name), value)
@@ -133,6 +143,9 @@ class Request:
                 value = value.of_frame(self.frames, frame)
             elif isinstance(value, Source):
                 value = self._other_image(parameter, value, frame)
+                if (faults := self._faults.get(name)) is not None and value.shape == faults._shape:
+                    value, painted = faults._blank_labels(), value
+                    value[...] = painted  # so that only the faults that were edited are rebuilt
             arguments[name] = value
         spacing, volume = arguments.get("spacing"), self.source.volume
         if isinstance(spacing, str) and spacing == FILE and volume is None:

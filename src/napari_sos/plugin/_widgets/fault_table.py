@@ -10,7 +10,7 @@ from napari.layers import Labels, Layer, Surface
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from ...core._surfaces.edits import edited
+from ...core._surfaces.given import edited
 from ...core.fault_surfaces import Faults
 from ...io._tables.faults import write_faults
 from .._layers.faults import FAULTS, fault_mesh, fault_points

@@ -126,7 +126,10 @@ class Writer:
         return self.value(about | {"text_header": volume.text_header})
 
     def _faults(self, faults: Faults) -> dict[str, Any]:
-        each = [{"label": fault.label, **_fields(fault._sheet)} for fault in faults]
+        each = [{"label": fault.label, **_fields(Sheet.of(fault._surface))} for fault in faults]
+        for entry in each:
+            if not entry["painted"]:  # so that earlier releases, which lack the key, can read it
+                del entry["painted"]
         about: dict[str, Any] = {"shape": list(faults._shape), "faults": each}
         labels = vars(faults).get("labels")  # those that were painted, once the faults follow them
         if labels is not None and not np.array_equal(labels, faults[:].labels):
@@ -268,7 +271,7 @@ def _survey(
 
 def _faults(shape: list[int], faults: list[dict[str, Any]], labels: Any = None) -> Faults:
     def fault(label: int, **sheet: Any) -> Fault:
-        return Fault(Sheet(**sheet), _typed("label", label, int), tuple(shape))
+        return Fault(Sheet(**sheet).surface(), _typed("label", label, int), tuple(shape))
 
     made = Faults([fault(**each) for each in faults], tuple(shape))
     if labels is not None:

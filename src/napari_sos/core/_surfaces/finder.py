@@ -1,4 +1,4 @@
-"""From an image, or from a mask of its faults, to sheets with throws."""
+"""From an image, or from a mask of its faults, to surfaces with throws."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._faults.cuts import steering_tensors
+from .._faults.masks import mask_ridges
 from .._faults.ridges import Ridges
 from .._faults.search import Search
 from .._footprint.correction import allowing_for
@@ -18,11 +19,10 @@ from .._shared.progress import Progress, report, stages
 from .._slope_sampling import STEEPEST
 from ..resolution import Given, Resolution, Scales, resolve_field
 from .joining import joined
-from .masks import mask_ridges
 from .patches import patches
 from .paths import paths
-from .sheets import Sheet, sheet_through
 from .strays import without_strays
+from .surface import FaultSurface, surface_through
 from .throws import with_throws
 from .tips import between_tips, without_repeats
 
@@ -38,18 +38,21 @@ LEAST_THROW = 0.75
 
 
 @dataclass(frozen=True)
-class Survey:
+class FaultFinder:
     """An image in which faults are sought."""
 
     field: Field
     resolution: Given = None
+    max_throw: float | None = None
 
     @classmethod
-    def of(cls, field: Field) -> Survey:
+    def of(cls, field: Field, max_throw: float | None = None) -> FaultFinder:
         """Of a field that may have kept its axes of length 1."""
         shape = [field.shape[axis] for axis in long_axes(field.shape)]
         live = None if field.live is None else field.live.reshape(shape)
-        return cls(replace(field, data=field.data.reshape(shape), live=live, missing=None))
+        return cls(
+            replace(field, data=field.data.reshape(shape), live=live, missing=None), None, max_throw
+        )
 
     @cached_property
     def resolved(self) -> Resolution:
@@ -70,16 +73,17 @@ class Survey:
         progress: Progress | None,
         threshold: float = 0.5,
         min_size: float | None = None,
-        max_throw: float | None = None,
         footprint: bool = True,
-    ) -> list[Sheet]:
+    ) -> list[FaultSurface]:
         """The faults, largest first."""
         ndim = self.field.data.ndim
         if ndim < 2:
             return []
         if footprint:
-            corrected = Survey(allowing_for(True, self.field, self.resolved), self.resolved)
-            return corrected.find(progress, threshold, min_size, max_throw, footprint=False)
+            corrected = replace(
+                self, field=allowing_for(True, self.field, self.resolved), resolution=self.resolved
+            )
+            return corrected.find(progress, threshold, min_size, footprint=False)
         searching, joining, matching = stages(progress, 6, 1, 2)
         ridges = Search(self.scales).ridges(self.field, None, searching)
         ridges = [each.above(_FAINT * threshold) for each in ridges]
@@ -96,23 +100,24 @@ class Survey:
             faults = clear([without_strays(each, self.units) for each in self._joined(ridges)])
         else:
             faults = clear(paths(ridges[0], self.units, threshold))
-            trials = zip(faults, self._through(faults, ridges, max_throw, None), strict=True)
+            trials = zip(faults, self._through(faults, ridges, None), strict=True)
             parts = (between_tips(*each, least_throw, self.units[-1]) for each in trials)
             faults = clear([part for each in parts for part in each])
         report(joining, 1.0)
-        sheets = [
-            sheet
-            for sheet in _largest_first(self._through(faults, ridges, max_throw, matching))
-            if np.nanpercentile(np.abs(sheet.shift), 75) >= least_throw
+        surfaces = [
+            surface
+            for surface in _largest_first(self._through(faults, ridges, matching))
+            if np.nanpercentile(np.abs(surface.shift), 75) >= least_throw
         ]
-        return without_repeats(sheets, self.field.data.shape, self.units)
+        return without_repeats(surfaces, self.field.data.shape, self.units)
 
-    def along(self, mask: Mask, progress: Progress | None) -> list[Sheet]:
+    def along(self, mask: Mask, progress: Progress | None) -> list[FaultSurface]:
         """The faults that run down the middle of a mask's bands."""
         if mask.ndim < 2:
             return []
         ridges = mask_ridges(mask)
-        return _largest_first(self._through(self._joined(ridges), ridges, None, progress))
+        found = _largest_first(self._through(self._joined(ridges), ridges, progress))
+        return [replace(each, painted=True) for each in found]
 
     def _joined(self, ridges: list[Ridges]) -> list[np.ndarray]:
         least = round(_LEAST_PATCH[len(self.units)] * self.units[-1])
@@ -122,34 +127,35 @@ class Survey:
         self,
         faults: list[np.ndarray],
         ridges: list[Ridges],
-        max_throw: float | None,
         progress: Progress | None,
-    ) -> list[Sheet]:
-        bare = run_all(lambda points: sheet_through(points, self.units), faults) if faults else []
-        return self.measured(bare, ridges, max_throw, progress)
+    ) -> list[FaultSurface]:
+        bare = run_all(lambda points: surface_through(points, self.units), faults) if faults else []
+        return self.measured(bare, ridges, progress)
 
     def measured(
         self,
-        bare: list[Sheet],
+        bare: list[FaultSurface],
         ridges: list[Ridges],
-        max_throw: float | None,
         progress: Progress | None,
-    ) -> list[Sheet]:
-        """The same sheets with their throws. The slopes are estimated off the `ridges`."""
+    ) -> list[FaultSurface]:
+        """The same surfaces with their throws. The slopes are estimated off the `ridges`."""
         if not bare:
             return []
         field, scales = self.field, self.scales
         orienting, matching = stages(progress, 1, 1)
         tensors = steering_tensors(field, scales, None, orienting, ridges)
 
-        axes, steepest = sorted({sheet.axis for sheet in bare}), STEEPEST * scales.longest_stretch
+        axes, steepest = (
+            sorted({surface.axis for surface in bare}),
+            STEEPEST * scales.longest_stretch,
+        )
         slopes = dict(zip(axes, tensors._slopes_along(axes, steepest), strict=True))
         del tensors
         report(matching, 0.5)
         return run_all(
-            lambda s: with_throws(s, field.data, slopes[s.axis], scales, max_throw), bare
+            lambda s: with_throws(s, field.data, slopes[s.axis], scales, self.max_throw), bare
         )
 
 
-def _largest_first(sheets: list[Sheet]) -> list[Sheet]:
-    return sorted(sheets, key=lambda sheet: -np.count_nonzero(sheet.on))
+def _largest_first(surfaces: list[FaultSurface]) -> list[FaultSurface]:
+    return sorted(surfaces, key=lambda surface: -np.count_nonzero(surface.on))

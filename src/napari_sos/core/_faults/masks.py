@@ -1,4 +1,4 @@
-"""Painted faults, and the ridges that run down their middles."""
+"""Painted faults: the ridges that run down their middles, and the cells that they cut."""
 
 from __future__ import annotations
 
@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from .._faults.ridges import Ridges
 from .._kernels.types import Mask
 from .._shared import checks
-from .._shared.field import long_axes, real_array
+from .._shared.field import Field, long_axes, real_array
+from .._shared.progress import Progress
+from ..resolution import Scales
+from ..tensors import Sigma, StructureTensors
+from .cuts import CutTensors, steering_tensors
+from .ridges import Ridges
 
 
 def as_mask(faults: ArrayLike, shape: tuple[int, ...]) -> Mask:
@@ -46,3 +50,31 @@ def _contrast(image: np.ndarray, at: list[np.ndarray], axis: int, reach: np.ndar
         moved[axis] = np.clip(at[axis] + way * np.minimum(reach, 4), 0, image.shape[axis] - 1)
         total -= image[tuple(moved)]
     return total
+
+
+def cut_at_mask(
+    source: Field,
+    scales: Scales,
+    steering: StructureTensors | Sigma | None,
+    faults: ArrayLike,
+    progress: Progress | None,
+    *,
+    layers: bool,
+) -> CutTensors:
+    """As `cut_at_faults`. The samples of a thin line go with the side before it."""
+    mask = as_mask(faults, source.shape)
+    if not isinstance(steering, StructureTensors):
+        ridges = mask_ridges(mask)
+        steering = steering_tensors(source, scales, steering, progress, ridges, layers=layers)
+    return CutTensors(steering, np.logical_not(_sealed(mask)).astype(np.float32))
+
+
+def _sealed(mask: Mask) -> Mask:
+    """The cells to cut. Two that met at a corner alone would leave its sample on both sides."""
+    cells = mask.copy()
+    if mask.ndim == 3:
+        cells[1:, 1:] |= mask[:-1, 1:] & mask[1:, :-1]
+        cells[1:, :-1] |= mask[:-1, :-1] & mask[1:, 1:]
+    cells[..., :-1] |= cells[..., 1:].copy()
+    cells[..., 1:] |= cells[..., :-1].copy()  # the stencil reaches a sample beyond its cell
+    return cells
