@@ -7,12 +7,13 @@ baseline. The tables of field data need the public files that docs/quality.md li
 import argparse
 import sys
 
-from . import faults, filters, horizons, micrographs, noise, report
+from . import faults, filters, horizons, micrographs, noise, report, surfaces
 from .data import HAS_DATA
 
 FIELD = {
     "noise": noise.field_data,
     "faults": faults.labels,
+    "surfaces": surfaces.labels,
     "horizons": horizons.relative_time,
     "micrographs": micrographs.denoising,
 }

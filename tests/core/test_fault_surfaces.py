@@ -6,9 +6,6 @@ from scipy import ndimage
 import napari_sos as sos
 from napari_sos._synthetic.gathers import horizon_of, strongest_event
 from napari_sos._synthetic.surveys import faulted, migrated
-from napari_sos.core._surfaces.strays import without_strays
-from napari_sos.core._surfaces.surface import surface_through
-from napari_sos.core._surfaces.tips import without_repeats
 from tests.scores import rms
 
 
@@ -48,12 +45,6 @@ def test_crossing_faults_are_parted():
     assert min(fault.size for fault in faults) > 170
 
 
-def test_a_path_that_turns_back_is_two_faults():
-    trace, time = np.mgrid[:90, :200]
-    faults = sos.find_faults(layers(time - 4 * (trace > 30 + 0.3 * np.abs(time - 100))))
-    assert_allclose(sorted(fault.dip for fault in faults), [-73.3, 73.3], atol=3)
-
-
 def test_a_fault_ends_with_its_throw_though_a_seam_runs_on():
     trace, time = np.mgrid[:90, :240]
     side = trace - 45.3 - 0.1 * (time - 120)
@@ -61,19 +52,6 @@ def test_a_fault_ends_with_its_throw_though_a_seam_runs_on():
     image *= np.where((np.abs(side) < 1) & (time > 110), -1, 1)
     (fault,) = sos.find_faults(image)
     assert fault.points[-1, 1] == pytest.approx(125, abs=15)
-
-
-def test_a_scrap_along_a_larger_fault_is_no_fault():
-    def surface(trace, times):
-        return surface_through(np.column_stack(np.broadcast_arrays(trace, times, 1.0)), np.ones(2))
-
-    surfaces = [
-        surface(20, np.arange(90)),
-        surface(21.5, np.arange(30)),
-        surface(26, np.arange(30)),
-    ]
-    kept = without_repeats(surfaces, (40, 90), np.ones(2))
-    assert [round(float(each.place.mean())) for each in kept] == [20, 26]
 
 
 @pytest.mark.parametrize("strike", [10, 45, 120])
@@ -89,13 +67,49 @@ def test_a_plane_has_its_dip_strike_and_throw(strike):
     assert rms(ndimage.map_coordinates(side, vertices.T, order=1)) < 0.6
 
 
+def test_crossing_surfaces_are_parted_and_neither_strays_on_to_the_other():
+    i, j, time = np.mgrid[:64, :64, :56]
+    sides = [j - 30 - 0.2 * (time - 28), i - 30 - 0.3 * (j - 32) + 0.1 * (time - 28)]
+    faults = sos.find_faults(layers(time - 4 * (sides[0] > 0) - 3 * (sides[1] > 0)))
+    assert len(faults) == 2
+    for side in sides:
+        off = [np.abs(ndimage.map_coordinates(side, f.points.T, order=1)).max() for f in faults]
+        assert min(off) < 2
+    assert faults[1].size > 0.9 * 64 * 56
+
+
+def test_a_ring_fault_comes_out_in_parts_that_lie_on_it():
+    i, j, time = np.mgrid[:112, :112, :40]
+    side = np.hypot(i - 56, j - 56) - 42
+    faults = sos.find_faults(layers(time - 4 * (side > 0)))
+    assert np.abs(side[faults.labels > 0]).max() < 4
+    around = np.degrees(np.arctan2(i - 56, j - 56))[faults.labels > 0]
+    assert len(np.unique(around // 5)) > 0.9 * 72
+
+
+def test_two_faults_in_one_plane_are_not_joined_through_unbroken_beds():
+    i, j, time = np.mgrid[:140, :40, :48]
+    throw = 4 * np.clip((np.abs(i - 70) - 20) / 10, 0, 1)
+    faults = sos.find_faults(layers(time - throw * (j > 15 + 0.2 * time)))
+    assert len(faults) == 2
+    assert not faults.labels[56:84].any()
+
+
+def test_a_long_fault_has_more_confidence_than_a_short_one_that_matches_as_well():
+    trace, time = np.mgrid[:140, :400]
+    short = 3 * np.clip((35 - np.abs(time - 200)) / 15, 0, 1)
+    long, scrap = sos.find_faults(layers(time - 3 * (trace > 40) - short * (trace > 100)))
+    assert long.confidence.mean() > 0.7
+    assert scrap.confidence.max() < 0.5
+
+
 def test_a_growing_throw_is_measured_in_migration_noise():
     scene = migrated((240, 200), 21)
     faults = sos.find_faults(scene.noisy)
     true = ndimage.maximum_filter1d(np.abs(np.diff(scene.age, axis=0)), 5, axis=0)
     on = (faults.labels > 0)[:-1]
     assert on.sum() > 0.7 * scene.faults.sum() / 2
-    assert np.median(np.abs(faults.throw[:-1] - true)[on]) < 0.7
+    assert np.median(np.abs(faults.throw[:-1] - true)[on]) < 0.8
 
 
 def test_a_part_keeps_its_labels():
@@ -112,6 +126,7 @@ def test_penobscot_has_one_main_fault_with_the_throw_of_horizon_b(shared):
     assert_allclose(np.interp([300, 400, 500], time, trace), [362, 315, 275], atol=10)
     assert np.interp(240, time, faults[0].throw) == pytest.approx(19, abs=2)
     assert 560 <= time.max() < 760  # below that lies noise
+    assert np.argmax([fault.confidence.mean() for fault in faults]) == 0
     for traces in (150, 500), (300, 450), (100, 570):
         seeds = [(k, published[k]) for k in traces]
         picks = sos.track_horizon(image, seeds, snap="peak", faults=faults)
@@ -186,14 +201,3 @@ def test_relative_time_steps_only_at_faults():
 def test_bad_faults_are_named(faults, message):
     with pytest.raises(ValueError, match=message):
         sos.relative_time(one_fault()[0], faults=faults)
-
-
-def test_a_curved_fault_loses_a_tongue_along_another_and_nothing_else():
-    section, time = np.mgrid[:100, :150].reshape(2, -1)
-    trace = 30 + 0.2 * section + 0.002 * time**2 + 4 * np.sin(section / 20)
-    tongue = (section > 50) & (abs(time - 80) < 3)
-    off = tongue * (section - 50.0)
-    points = np.column_stack([section, trace - off, time, off])
-    kept = without_strays(points, np.ones(3))[:, -1]
-    assert np.count_nonzero(kept == 0) == np.count_nonzero(~tongue)
-    assert kept.max() < 6

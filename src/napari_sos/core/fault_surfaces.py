@@ -14,9 +14,8 @@ from ._shared import checks
 from ._shared.field import long_axes, prepare
 from ._shared.progress import Progress, report
 from ._surfaces.finder import FaultFinder
-from ._surfaces.joining import normal
 from ._surfaces.sheets import Sheet
-from ._surfaces.surface import FaultSurface
+from ._surfaces.surface import FaultSurface, normal
 from .resolution import Given
 
 
@@ -40,7 +39,8 @@ class Fault:
     throw : ndarray of shape (size,)
         At each point, how many samples the layer on the downthrown side has dropped.
     confidence : ndarray of shape (size,)
-        In each throw, from 0 to 1. Below 0.5 the sides are unlike, or another cycle fits as well.
+        That there is a fault with this throw at each point, from 0 to 1. Below 0.5 the fault is
+        small or faint, its sides are unlike, or another cycle fits as well. Its mean ranks faults.
     """
 
     def __init__(self, _surface: FaultSurface, _label: int, _shape: tuple[int, ...]) -> None:
@@ -69,7 +69,9 @@ class Fault:
 
     @property
     def confidence(self) -> Floats:
-        return self._surface.confidence[self._surface.on]
+        match, certainty = self._surface.confidence[self._surface.on], self._surface.certainty
+        # `match` is the product of two tests, and its root their geometric mean.
+        return match if certainty is None else certainty * np.sqrt(match)
 
     @property
     def dip(self) -> float:
@@ -265,9 +267,9 @@ def find_faults(
 ) -> Faults:
     """Find an image's faults as separate lines or surfaces, and measure their throws.
 
-    The ridges of `fault_likelihood` are parted where they kink or branch, and the pieces that lie
-    in one plane are joined, across gaps and across other faults. The layers on the two sides of
-    each fault are then matched by dynamic warping. A break with no throw is left out.
+    The ridges of `fault_likelihood` are cut into small facets, and those that lie on one smooth
+    surface are grouped, across gaps and across other faults. The layers on the two sides of each
+    surface are then matched by dynamic warping. It is kept only where they are broken.
 
     Parameters
     ----------
@@ -298,14 +300,14 @@ def find_faults(
 
     Notes
     -----
-    A fault that turns by much more than a right angle in map view comes out in parts. Where
+    A fault that turns by more than about 60 degrees in map view comes out in parts. Where
     another fault lies within a few traces, the throw is that of both.
 
     References
     ----------
     .. [1] Hale, D., 2013, "Methods to compute fault images, extract fault surfaces, and estimate
            fault throws from 3D seismic images": Geophysics, 78, O33-O43, for the three steps. The
-           joining is from no paper.
+           grouping is from no paper.
 
     Examples
     --------

@@ -2,44 +2,40 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from scipy import ndimage
 
-from .._faults.cuts import steering_tensors
 from .._faults.masks import mask_ridges
-from .._faults.ridges import Ridges
 from .._faults.search import Search
 from .._footprint.correction import allowing_for
-from .._kernels.threads import run_all
-from .._kernels.types import Mask
+from .._kernels.threads import run_all, thread_count
+from .._kernels.types import Floats, Mask
 from .._shared.field import Field, long_axes
 from .._shared.progress import Progress, report, stages
-from .._slope_sampling import STEEPEST
 from ..resolution import Given, Resolution, Scales, resolve_field
-from .joining import joined
-from .patches import patches
+from .linking import linked
 from .paths import paths
-from .strays import without_strays
 from .surface import FaultSurface, surface_through
 from .throws import with_throws
-from .tips import between_tips, without_repeats
+from .tuning import TUNINGS
 
-# Empirical, and from no paper: `python -m benchmarks.fault_surfaces` shows what a change does.
-_FAINT = 0.2
-"""A fault is followed down to this share of the likelihood that it must reach somewhere."""
-_LEAST_PATCH, _LEAST_FAULT = {2: 6, 3: 40}, {2: 20, 3: 300}
-"""In samples of a nominal image. The second is over two periods each way."""
+T = TypeVar("T")
+R = TypeVar("R")
+
 _SPREAD_PER_UNIT = 1.5
 """A ridge wanders by a trace in a sharp image, and more in one that is spread more than this."""
-LEAST_THROW = 0.75
-"""In nominal samples. A break across which the layers match with less is no fault."""
+LEAST_THROW = TUNINGS[3].least_throw
 
 
 @dataclass(frozen=True)
 class FaultFinder:
-    """An image in which faults are sought."""
+    """An image in which faults are sought, with the caller's settings."""
 
     field: Field
     resolution: Given = None
@@ -47,7 +43,7 @@ class FaultFinder:
 
     @classmethod
     def of(cls, field: Field, max_throw: float | None = None) -> FaultFinder:
-        """Of a field that may have kept its axes of length 1."""
+        """Return the finder for a field that may have kept its axes of length 1."""
         shape = [field.shape[axis] for axis in long_axes(field.shape)]
         live = None if field.live is None else field.live.reshape(shape)
         return cls(
@@ -75,7 +71,7 @@ class FaultFinder:
         min_size: float | None = None,
         footprint: bool = True,
     ) -> list[FaultSurface]:
-        """The faults, largest first."""
+        """Search the image, and return its faults, largest first."""
         ndim = self.field.data.ndim
         if ndim < 2:
             return []
@@ -84,77 +80,86 @@ class FaultFinder:
                 self, field=allowing_for(True, self.field, self.resolved), resolution=self.resolved
             )
             return corrected.find(progress, threshold, min_size, footprint=False)
-        searching, joining, matching = stages(progress, 6, 1, 2)
+        tuning, units = TUNINGS[ndim], self.units
+        searching, linking, matching = stages(progress, 6, 1, 3)
         ridges = Search(self.scales).ridges(self.field, None, searching)
-        ridges = [each.above(_FAINT * threshold) for each in ridges]
-        if min_size is None:
-            min_size = _LEAST_FAULT[ndim] * self.units[-1] * self.units[:-1].min() ** (ndim - 2)
-        least_throw = LEAST_THROW * self.units[-1]
-
-        def clear(faults: list[np.ndarray]) -> list[np.ndarray]:
-            strong = max(min_size / 4, 1)
-            large = (points for points in faults if len(points) >= min_size)
-            return [points for points in large if np.sum(points[:, -1] >= threshold) >= strong]
-
-        if ndim == 3:
-            faults = clear([without_strays(each, self.units) for each in self._joined(ridges)])
-        else:
-            faults = clear(paths(ridges[0], self.units, threshold))
-            trials = zip(faults, self._through(faults, ridges, None), strict=True)
-            parts = (between_tips(*each, least_throw, self.units[-1]) for each in trials)
-            faults = clear([part for each in parts for part in each])
-        report(joining, 1.0)
-        surfaces = [
-            surface
-            for surface in _largest_first(self._through(faults, ridges, matching))
-            if np.nanpercentile(np.abs(surface.shift), 75) >= least_throw
-        ]
-        return without_repeats(surfaces, self.field.data.shape, self.units)
+        ridges = [each.above(tuning.faintest * threshold) for each in ridges]
+        size = min_size or self._least_size
+        groups = linked(ridges, units, linking) if ndim == 3 else paths(ridges[0], units, threshold)
+        groups = [points for points in groups if _is_fault(points[:, -1], size, threshold)]
+        found = _each(lambda points: self._supported(points, size, threshold), groups, matching)
+        return _largest_first([part for parts in found for part in parts])
 
     def along(self, mask: Mask, progress: Progress | None) -> list[FaultSurface]:
-        """The faults that run down the middle of a mask's bands."""
+        """Return the faults that run down the middle of a mask's bands, largest first."""
         if mask.ndim < 2:
             return []
-        ridges = mask_ridges(mask)
-        found = _largest_first(self._through(self._joined(ridges), ridges, progress))
-        return [replace(each, painted=True) for each in found]
+        units = self.units
+        linking, matching = stages(progress, 1, 2)
 
-    def _joined(self, ridges: list[Ridges]) -> list[np.ndarray]:
-        least = round(_LEAST_PATCH[len(self.units)] * self.units[-1])
-        return joined([p for each in ridges for p in patches(each, self.units, least)], self.units)
+        def painted(points: np.ndarray) -> FaultSurface:
+            return replace(self._with_throws(surface_through(points, units)), painted=True)
 
-    def _through(
-        self,
-        faults: list[np.ndarray],
-        ridges: list[Ridges],
-        progress: Progress | None,
-    ) -> list[FaultSurface]:
-        bare = run_all(lambda points: surface_through(points, self.units), faults) if faults else []
-        return self.measured(bare, ridges, progress)
+        groups = linked(mask_ridges(mask), units, linking)
+        return _largest_first(_each(painted, groups, matching))
 
-    def measured(
-        self,
-        bare: list[FaultSurface],
-        ridges: list[Ridges],
-        progress: Progress | None,
-    ) -> list[FaultSurface]:
-        """The same surfaces with their throws. The slopes are estimated off the `ridges`."""
-        if not bare:
-            return []
-        field, scales = self.field, self.scales
-        orienting, matching = stages(progress, 1, 1)
-        tensors = steering_tensors(field, scales, None, orienting, ridges)
+    def measured(self, bare: list[FaultSurface], progress: Progress | None) -> list[FaultSurface]:
+        """Return the same surfaces with their throws."""
+        return _each(self._with_throws, bare, progress)
 
-        axes, steepest = (
-            sorted({surface.axis for surface in bare}),
-            STEEPEST * scales.longest_stretch,
-        )
-        slopes = dict(zip(axes, tensors._slopes_along(axes, steepest), strict=True))
-        del tensors
-        report(matching, 0.5)
-        return run_all(
-            lambda s: with_throws(s, field.data, slopes[s.axis], scales, self.max_throw), bare
-        )
+    @cached_property
+    def _data(self) -> Floats:
+        return np.ascontiguousarray(self.field.data)
+
+    @property
+    def _least_size(self) -> float:
+        units = self.units
+        return TUNINGS[len(units)].least_size * units[-1] * units[:-1].min() ** (len(units) - 2)
+
+    def _with_throws(self, surface: FaultSurface) -> FaultSurface:
+        return with_throws(surface, self._data, self.scales, self.max_throw)
+
+    def _supported(self, points: np.ndarray, size: float, threshold: float) -> list[FaultSurface]:
+        """Fit a surface to points, and return each connected part that has evidence around it.
+
+        Evidence is a throw, and in a cube a ridge as well. A path has already paid for its gaps.
+        """
+        units, shape = self.units, self.field.data.shape
+        tuning, surface = TUNINGS[len(units)], self._with_throws(surface_through(points, units))
+        likelihood = np.zeros(surface.place.shape, np.float32)
+        likelihood[surface.cells(points[:, :-1])] = points[:, -1]
+        evidence = (np.abs(surface.shift) >= tuning.least_throw * units[-1]).astype(np.float32)
+        if surface.ndim == 3:
+            evidence *= np.minimum(likelihood / threshold, 1)
+        window = 2 * np.rint(tuning.support_window * units[[1 - surface.axis, -1]]).astype(int) + 1
+        excess = ndimage.uniform_filter(evidence - np.float32(tuning.support) * surface.on, window)
+        parts, _ = ndimage.label(surface.on & (excess > 0))
+
+        whole = math.prod(shape) / shape[surface.axis]
+        even = np.multiply(tuning.even_odds, (self._least_size, whole)).min()
+        faults = []
+        for label in np.flatnonzero(np.bincount(parts.ravel())[1:] >= size) + 1:
+            own = parts == label
+            if _is_fault(likelihood[own], size, threshold):
+                odds = float(likelihood[own].sum() / even) ** 2
+                faults.append(replace(surface.part(own).cropped(), certainty=odds / (1 + odds)))
+        return faults
+
+
+def _is_fault(likelihood: np.ndarray, size: float, threshold: float) -> bool:
+    """Return whether there are enough points, and enough of them that reach the threshold."""
+    strong = np.count_nonzero(likelihood >= threshold)
+    return bool(len(likelihood) >= size and strong >= max(size / 4, 1))
+
+
+def _each(task: Callable[[T], R], items: list[T], progress: Progress | None) -> list[R]:
+    """Run a task on each item, side by side, and report after every few."""
+    results: list[R] = []
+    batch = 16 * thread_count()
+    for start in range(0, len(items), batch):
+        results += run_all(task, items[start : start + batch])
+        report(progress, len(results) / len(items))
+    return results
 
 
 def _largest_first(surfaces: list[FaultSurface]) -> list[FaultSurface]:

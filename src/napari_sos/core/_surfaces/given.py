@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._faults.masks import as_mask, mask_ridges
+from .._faults.masks import as_mask
 from .._kernels.types import Mask
 from .._shared import checks
 from .._shared.field import prepare, real_array
@@ -22,6 +22,8 @@ from .finder import FaultFinder
 from .surface import FaultSurface, surface_through
 
 AUTO = "auto"
+_STROKES = {2: np.inf, 3: 40}
+"""Strokes of one label are joined across so many samples, by the number of axes."""
 
 
 class LastSearch:
@@ -138,8 +140,7 @@ def edited(
         for label in np.unique(gained[gained != 0]).tolist()
     }
     if grown and image is not None:
-        finder, ridges = FaultFinder(prepare(image, centre=True)), mask_ridges(after != 0)
-        measured = finder.measured(list(grown.values()), ridges, progress)
+        measured = FaultFinder(prepare(image, centre=True)).measured(list(grown.values()), progress)
         grown = dict(zip(grown, measured, strict=True))
     each = (Fault(surface, label, faults._shape) for label, surface in (surfaces | grown).items())
     result = Faults(sorted(each, key=lambda fault: -fault.size), faults._shape)
@@ -167,7 +168,9 @@ def _grown(surface: FaultSurface | None, painted: np.ndarray) -> FaultSurface:
     """Fit a surface to what there was and what is painted. Holes that were erased stay open."""
 
     def through(points: np.ndarray) -> FaultSurface:
-        fitted = surface_through(np.c_[points, np.ones(len(points))], np.ones(points.shape[1]))
+        fitted = surface_through(
+            np.c_[points, np.ones(len(points))], np.ones(points.shape[1]), _STROKES[points.shape[1]]
+        )
         return replace(fitted, painted=True)
 
     if surface is None:

@@ -25,12 +25,15 @@ class Sheet:
     confidence: np.ndarray
     spread: np.ndarray
     painted: bool = False
+    certainty: float | None = None
 
     @classmethod
     def of(cls, surface: FaultSurface) -> Sheet:
         """Return the saved form of a surface."""
         arrays = surface.place, surface.shift, surface.confidence, surface.spread
-        return cls(surface.ndim, surface.axis, surface.corner, *arrays, surface.painted)
+        return cls(
+            surface.ndim, surface.axis, surface.corner, *arrays, surface.painted, surface.certainty
+        )
 
     def surface(self) -> FaultSurface:
         """Return the surface, or raise ValueError if the fields do not describe one."""
@@ -41,4 +44,8 @@ class Sheet:
         if len(shapes[0]) != 2 or shapes[1:] != [shapes[0], shapes[0], shapes[0][1:]]:
             raise ValueError(f"a fault's place, shift, confidence and spread cannot be {shapes}")
         section, time = self.corner
-        return FaultSurface(self.ndim, self.axis, (section, time), *arrays, bool(self.painted))
+        if self.certainty is not None and not 0 <= self.certainty <= 1:
+            raise ValueError(f"a fault's certainty cannot be {self.certainty!r}")
+        return FaultSurface(
+            self.ndim, self.axis, (section, time), *arrays, bool(self.painted), self.certainty
+        )

@@ -1,4 +1,4 @@
-"""A fault as a surface: its place along one lateral axis, in each section and at each time."""
+"""A fault's surface: its place along one lateral axis, in each section and at each time."""
 
 from __future__ import annotations
 
@@ -8,12 +8,8 @@ import numpy as np
 from scipy import ndimage
 
 from .._kernels.types import Floats
-from .joining import normal
+from .tuning import TUNINGS
 
-_WIDEST_HOLE = {2: np.inf, 3: 40}
-"""In units of the resolution. A wider one in a surface is a bay of its outline."""
-_SMOOTHING = 1.5
-"""The sigma, in the same units, that takes the steps out from between patches."""
 _EDGE = 16
 """Samples from the top and the bottom within which the search can lose a fault."""
 
@@ -37,18 +33,36 @@ class FaultSurface:
     """At each time, over how many traces the image blurs the fault."""
     painted: bool = False
     """Whether the user drew it, so that it holds even where the layers run on across it."""
+    certainty: float | None = None
+    """From 0 to 1, by the likelihood that the search gathered on it, if it has been weighed."""
 
     @property
     def on(self) -> np.ndarray:
         return ~np.isnan(self.place)
 
     def part(self, kept: np.ndarray) -> FaultSurface:
-        """Only where an array of (section, time) is true."""
+        """Return the part where an array of (section, time) is true."""
         off = np.where(kept, np.float32(0), np.float32(np.nan))
         place, shift, confidence = (
             each + off for each in (self.place, self.shift, self.confidence)
         )
         return replace(self, place=place, shift=shift, confidence=confidence)
+
+    def cropped(self) -> FaultSurface:
+        """Return the same surface in the smallest arrays that hold it."""
+        (box,) = ndimage.find_objects(self.on.view(np.uint8))
+        place, shift, confidence = (
+            a[box].copy() for a in (self.place, self.shift, self.confidence)
+        )
+        corner = int(self.corner[0] + box[0].start), int(self.corner[1] + box[1].start)
+        cut = replace(self, place=place, shift=shift, confidence=confidence)
+        return replace(cut, corner=corner, spread=self.spread[box[1]])
+
+    def cells(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the indices into its arrays of points that are given as rows of image indices."""
+        cells = np.zeros((2, len(points)), np.intp)
+        cells[3 - self.ndim :] = np.rint(np.delete(points, self.axis, axis=1)).T
+        return tuple(cells - np.array(self.corner)[:, None])
 
     def completed(self, samples: int) -> FaultSurface:
         """Return it carried to a top or bottom that it nearly meets, with only sure throws.
@@ -73,7 +87,7 @@ class FaultSurface:
         )
 
     def points(self) -> np.ndarray:
-        """The fractional indices of the elements that are `on`, a row each."""
+        """Return the fractional indices of the elements that are `on`, a row each."""
         section, time = np.nonzero(self.on)
         columns: list[np.ndarray] = [section + self.corner[0], time + self.corner[1]][
             3 - self.ndim :
@@ -82,7 +96,7 @@ class FaultSurface:
         return np.column_stack(columns)
 
     def throws(self) -> Floats:
-        """At each of `points`, that of the layer which meets it on the downthrown side."""
+        """Return the throw of the layer that meets each of `points` on the downthrown side."""
         sections, times = np.nonzero(self.on)
         own = np.abs(self.shift[sections, times])
         halfway = np.maximum(np.rint(times - own / 2).astype(np.intp), 0)
@@ -90,13 +104,15 @@ class FaultSurface:
         return np.where(np.isnan(above), own, above)
 
     def extended(self) -> Floats:
-        """The place in the whole rectangle, carried on parallel to the fault's plane."""
+        """Return the place in the whole rectangle, carried on parallel to the fault's plane."""
         plane = _plane(self.place)
-        nearest = ndimage.distance_transform_edt(~self.on, None, False, True)
-        return (plane + (self.place - plane)[tuple(nearest)]).astype(np.float32)
+        rows, columns = ndimage.distance_transform_edt(np.isnan(self.place), None, False, True)
+        return (plane + (self.place - plane).take(rows * plane.shape[1] + columns)).astype(
+            np.float32
+        )
 
     def slopes(self) -> list[np.ndarray]:
-        """Traces for each section and for each sample, in the whole rectangle."""
+        """Return the traces that it moves by a section and by a sample, in the whole rectangle."""
         place = self.extended()
         return [
             np.gradient(place, axis=k) if size > 1 else np.zeros_like(place)
@@ -106,7 +122,7 @@ class FaultSurface:
     def samples(
         self, shape: tuple[int, ...], margin: float | np.ndarray | None = None
     ) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
-        """Indices into an image, and for each the row of `points` that it belongs to.
+        """Return indices into an image, and for each the row of `points` that it belongs to.
 
         They touch at least at their corners, or with a `margin` in traces make a solid wall.
         """
@@ -124,30 +140,35 @@ class FaultSurface:
         return tuple(index), rows
 
 
-def surface_through(points: np.ndarray, units: np.ndarray) -> FaultSurface:
-    """From rows of indices and a likelihood. Its holes are bridged, and it has no shift yet."""
-    ndim = len(units)
+def surface_through(
+    points: np.ndarray, units: np.ndarray, widest: float | None = None
+) -> FaultSurface:
+    """Fit a surface, with no shift yet, to rows of indices and a likelihood.
+
+    It is drawn across holes up to `widest` units wide, or by default as wide as the tuning has it.
+    """
+    ndim, tuning, points = len(units), TUNINGS[len(units)], points.astype(float)
+    widest = tuning.widest_hole if widest is None else widest
     squarely = np.abs(normal(points[:, :-1])[:-1])
     # What is painted on one section crosses that section: it does not lie in it.
     axis = int(np.where(np.ptp(points[:, :-2], axis=0) > 0, squarely, -1).argmax())
     cells = np.zeros((2, len(points)), np.intp)
     cells[3 - ndim :] = np.rint(np.delete(points[:, :-1], axis, axis=1)).T
     corner = cells.min(axis=1)
-    index = tuple(cells - corner[:, None])
-    sums = np.zeros((2, *np.ptp(cells, axis=1) + 1))
-    weights = points[:, -1]
-    for total, values in zip(sums, (1, points[:, axis]), strict=True):
-        np.add.at(total, index, weights * values)
+    shape = tuple(np.ptp(cells, axis=1) + 1)
+    index = np.ravel_multi_index(tuple(cells - corner[:, None]), shape)
+    sums = [
+        np.bincount(index, points[:, -1] * values, shape[0] * shape[1]).reshape(shape)
+        for values in (1, points[:, axis])
+    ]
     place = sums[1] / np.where(sums[0] > 0, sums[0], np.nan)
 
     steps = np.array([units[1 - axis], units[-1]])
-    place = _bridged(place, _WIDEST_HOLE[ndim] * steps[1])
-    place = _bridged(place.T, _WIDEST_HOLE[ndim] * steps[0]).T
+    place = _bridged(place, widest * steps[1])
+    place = _bridged(place.T, widest * steps[0]).T
     on, plane = ~np.isnan(place), _plane(place)
-    total, count = (
-        ndimage.gaussian_filter(each, _SMOOTHING * steps)
-        for each in (np.nan_to_num(place - plane), on.astype(float))
-    )
+    both = np.stack([np.where(on, place - plane, 0), on], dtype=np.float32)
+    total, count = ndimage.gaussian_filter(both, (0, *tuning.smoothing * steps), truncate=2.5)
     off = np.where(on, np.float32(0), np.float32(np.nan))
     place = (plane + total / (count + off)).astype(np.float32)
     return FaultSurface(
@@ -155,19 +176,32 @@ def surface_through(points: np.ndarray, units: np.ndarray) -> FaultSurface:
     )
 
 
+def normal(points: np.ndarray) -> np.ndarray:
+    """Return the normal of the plane, or in a section of the line, that fits the points best."""
+    centred = points - points.mean(axis=0)
+    return np.linalg.eigh(centred.T @ centred)[1][:, 0]
+
+
 def _plane(place: np.ndarray) -> np.ndarray:
+    """Fit a plane to the places that are not NaN, and return it in the whole rectangle."""
     on = ~np.isnan(place)
-    offsets = np.indices(place.shape) - np.argwhere(on).mean(axis=0)[:, None, None]
-    design, mean = offsets[:, on], place[on].mean(dtype=float)
-    slopes = np.linalg.lstsq(design @ design.T, design @ (place[on] - mean))[0]
-    return mean + np.tensordot(slopes, offsets, 1)
+    counts = on.sum(axis=1), on.sum(axis=0)
+    known, total = np.where(on, place, 0), counts[0].sum()
+    sums = known.sum(axis=1, dtype=float), known.sum(axis=0, dtype=float)
+    x, y = (np.arange(len(n)) - np.arange(len(n)) @ n / total for n in counts)
+    xx, xy, yy = x**2 @ counts[0], x @ np.einsum("ij,j", on, y), y**2 @ counts[1]
+    a, b = np.linalg.solve([[xx + 1e-6, xy], [xy, yy + 1e-6]], [x @ sums[0], y @ sums[1]])
+    return (sums[0].sum() / total + a * x)[:, None] + b * y
 
 
 def _bridged(values: np.ndarray, widest: float) -> np.ndarray:
-    """With straight lines across the gaps in each row."""
-    index, known = np.arange(values.shape[1]), ~np.isnan(values)
-    before = np.maximum.accumulate(np.where(known, index, 0), axis=1)
-    after = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
-    low, high = (np.take_along_axis(values, each, 1) for each in (before, after))
-    line = low + (high - low) * (index - before) / np.maximum(after - before, 1)
-    return np.where(after - before <= widest, line, values)
+    """Fill the gaps in each row with straight lines, if they are no wider than `widest`."""
+    filled, known = values.copy(), np.flatnonzero(~np.isnan(values))
+    steps = np.diff(known)
+    gaps = np.flatnonzero((steps > 1) & (steps <= widest))
+    gaps = gaps[known[gaps] % values.shape[1] + steps[gaps] < values.shape[1]]
+    if len(gaps):
+        counts, flat = steps[gaps] - 1, filled.reshape(-1)
+        inside = np.arange(counts.sum()) + np.repeat(known[gaps + 1] - np.cumsum(counts), counts)
+        flat[inside] = np.interp(inside, known, flat[known])
+    return filled

@@ -1,4 +1,8 @@
-"""The throw of a fault, by dynamic warping of one side on to the other (Hale, 2013)."""
+"""The throw of a fault, by dynamic warping of one side on to the other (Hale, 2013).
+
+All of it is measured in two strips of traces beside the fault, so that its cost follows the
+fault's area and not the image's size. The unknowns lie on nodes, `_NODE` sections and units apart.
+"""
 
 from __future__ import annotations
 
@@ -9,144 +13,280 @@ import numpy as np
 from scipy import ndimage
 
 from .._faults.ridges import as_sections
-from .._kernels.jit import bare_kernel
+from .._kernels.jit import bare_kernel, inlined
 from .._kernels.types import Floats
 from .._shared.traces import quotient
+from .._slope_sampling import STEEPEST
 from ..resolution import NOMINAL_PERIOD, Scales
 from .surface import FaultSurface
+from .tuning import TUNINGS, Tuning
 
-# Empirical, and from no paper: `python -m benchmarks.fault_surfaces` shows what a change does.
-_CLEARANCE, _WIDTH = (0.5, 2.0), (2.0, 2.0)
-"""A side starts this far from the fault and is this wide: traces, plus so many spreads."""
+_NODE = 4
 _TRACES = 4
 """Averaged on each side."""
-_PERIODS = 4.5
-"""The largest throw that is looked for, unless one is given."""
-_PER_LENGTH = 0.25
-"""Nor is it more than a period plus this share of the fault's height."""
-_NODE = 4
-"""Throws are found this many sections and nominal samples apart."""
-_WINDOW = {2: (0.0, 2.0), 3: (1.0, 1.0)}
-"""The sigmas of the correlation, in nodes. A section has only time to average along."""
-_GAIN = 4
-"""The sigma of the gain control, in periods. Shorter levels the events that tell cycles apart."""
-_STRAIN = 0.3
-"""The cost of a change of throw by a nominal sample between nodes, in correlation."""
-_GENTLE = 0.25
-"""The first sample of a change costs this share, so that a ramp is cheaper than a step."""
-_SIZE = 0.02
-"""The cost at each node of a period of throw, which decides between like cycles."""
-_CORRELATIONS, _MARGINS = (0.3, 0.7), (0.0, 4.0)
-"""Confidence grows from 0 to 1 over these: of the sides, and over the best other cycle."""
+_ITERATIONS = 2
+"""Of Gauss and Newton's method, for the slopes."""
 
 
 def with_throws(
-    surface: FaultSurface, data: Floats, slopes: Floats, scales: Scales, max_throw: float | None
+    surface: FaultSurface, data: Floats, scales: Scales, max_throw: float | None
 ) -> FaultSurface:
-    """`data` is 0 in its gaps, and `slopes` are those of its layers along the surface's axis."""
-    stretch = scales.usual_stretch
+    """Return a surface with its throws. `data` is the image, in C order and 0 in its gaps."""
+    tuning, stretch = TUNINGS[surface.ndim], scales.usual_stretch
     period, height = NOMINAL_PERIOD * stretch, surface.place.shape[1]
     if max_throw is None:
-        max_throw = min(_PERIODS * period, period + _PER_LENGTH * height)
-    reach = math.ceil(min(max_throw, data.shape[-1])) + 1
-    step = round(_NODE * stretch)
-    pad = reach // 2 + 1 + 2 * step
-    sides = _sides(surface, data, slopes, scales, pad)
+        max_throw = min(tuning.periods * period, period + tuning.throw_per_height * height)
+    reach, step = math.ceil(min(max_throw, data.shape[-1])) + 1, round(_NODE * stretch)
+    pad = (reach // 2 // step + 3) * step
+    sides, rows = _sides(surface, data, scales, pad, step, tuning)
 
-    nodes = (-(-len(surface.place) // _NODE), -(-height // step) + 4)
-    sums = np.zeros((3, *nodes, 2 * reach + 1), np.float32)
-    _products(sides, pad - 2 * step, step, sums)
-    cross, *powers = ndimage.gaussian_filter(sums, (0, *_WINDOW[surface.ndim], 0), mode="constant")[
-        :, :, 2:-2
-    ]
-    correlation = quotient(cross, np.sqrt(powers[0] * powers[1]))
-    lags = np.arange(-reach, reach + 1)
-    present = np.zeros((*correlation.shape[:2], 1), np.float32)
-    section, time = np.nonzero(surface.on)
-    present[section // _NODE, time // step] = 1
-    costs = present * (_SIZE * np.abs(lags) / period - correlation).astype(np.float32)
+    nodes = (-(-len(surface.place) // _NODE), -(-height // step))
+    sums = np.zeros((nodes[0], nodes[1] + 4, 3, 2 * reach + 1), np.float32)
+    _products(sides, rows, pad - 2 * step, step, sums)
+    sums = _smoothed(sums, tuning.match_window)[:, 2:-2]
+    correlation = sums[:, :, 0] / np.sqrt(sums[:, :, 1] * sums[:, :, 2] + np.float32(1e-12))
+    lags = np.arange(-reach, reach + 1, dtype=np.float32)
+    on = surface.on
+    present = np.zeros((nodes[0] * _NODE, nodes[1] * step), np.float32)
+    present[: len(on), :height] = on
+    present = present.reshape(nodes[0], _NODE, nodes[1], step).max(axis=(1, 3))
+    costs = present[..., None] * (
+        np.abs(lags) * np.float32(tuning.throw_cost / period) - correlation
+    )
 
-    costs = _through_each(costs, _STRAIN / stretch)
+    costs = _min_marginals(costs, tuning.strain / stretch, tuning.gentle)
     if len(costs) > 1:  # a section takes its neighbours' word, but not as so many more proofs
-        costs = _through_each(np.minimum(costs, 2 * _MARGINS[1]).swapaxes(0, 1), 4 / stretch)
-        costs = costs.swapaxes(0, 1) / min(len(costs[0]), 3)
+        costs = np.minimum(costs, 2 * tuning.margin).swapaxes(0, 1)
+        costs = _min_marginals(costs, tuning.strike_strain / stretch, tuning.gentle).swapaxes(0, 1)
+        costs = costs / min(len(costs), 3)
     best = costs.argmin(axis=-1)[..., None]
     rival = np.where(np.abs(lags - lags[best]) > period / 2, costs, np.inf).min(axis=-1)
-    shift, peak = _summit(correlation, best)
-    confidence = np.interp(peak, _CORRELATIONS, (0, 1)) * np.interp(rival, _MARGINS, (0, 1))
+    shift, peak = _parabolic_peak(correlation, best)
+    shift -= reach
+    confidence = np.interp(peak, tuning.correlations, (0, 1)) * np.minimum(rival / tuning.margin, 1)
 
-    at = (section + 0.5) / _NODE - 0.5, (time + 0.5) / step - 0.5
-    found = np.full((2, *surface.place.shape), np.nan, np.float32)
-    for out, values in zip(found, (shift - reach, confidence), strict=True):
-        out[section, time] = ndimage.map_coordinates(values, at, order=1, mode="nearest")
+    full = np.stack([shift, confidence], dtype=np.float32)
+    full = _between_nodes(_between_nodes(full, 1, _NODE, len(on)), 2, step, height)
+    full[:, ~on] = np.nan
     spread = scales.spreads[surface.axis][surface.corner[1] :][:height]
-    return replace(surface, shift=found[0], confidence=found[1], spread=spread)
+    return replace(surface, shift=full[0], confidence=full[1], spread=spread)
 
 
-def _sides(surface: FaultSurface, data: Floats, slopes: Floats, scales: Scales, pad: int) -> Floats:
-    """(side, section, time): the layers as they would meet the fault, and `pad` beyond its tips."""
-    padded = replace(
-        surface, place=np.pad(surface.place, ((0, 0), (pad, pad)), constant_values=np.nan)
-    )
-    place = padded.extended()
-    sections = np.arange(len(place))[:, None] + surface.corner[0]
-    times = np.arange(place.shape[1]) + surface.corner[1] - pad
-    data, slopes = as_sections(data, surface.axis), as_sections(slopes, surface.axis)
-    traces, samples = data.shape[1:]
-    rows = np.clip(times, 0, samples - 1)
-    spread = scales.spreads[surface.axis][rows]
-    sides = np.zeros((2, *place.shape), np.float32)
-    for side, way in zip(sides, (-1, 1), strict=True):
-        for share in np.linspace(0, 1, _TRACES):
-            distance = np.polyval(np.add(_CLEARANCE, np.multiply(share, _WIDTH))[::-1], spread)
-            trace = np.rint(place + way * distance).astype(np.intp)
-            inside = (trace >= 0) & (trace < traces) & (times == rows)
-            trace = np.clip(trace, 0, traces - 1)
-            time = np.clip(times + slopes[sections, trace, rows] * (trace - place), 0, samples - 1)
-            above = np.minimum(time.astype(np.intp), samples - 2)
-            upper, lower = data[sections, trace, above], data[sections, trace, above + 1]
-            side += inside * (upper + (time - above) * (lower - upper))
+def _between_nodes(values: Floats, axis: int, step: int, size: int) -> Floats:
+    """Interpolate linearly to `size` samples from nodes, each in the middle of `step` samples."""
+    at = np.clip((np.arange(size, dtype=np.float32) + 0.5) / step - 0.5, 0, values.shape[axis] - 1)
+    low, high = (values.take(each(at).astype(np.intp), axis) for each in (np.floor, np.ceil))
+    return low + (high - low) * (at % 1).reshape(-1, *[1] * (values.ndim - 1 - axis))
+
+
+def _sides(
+    surface: FaultSurface, data: Floats, scales: Scales, pad: int, step: int, tuning: Tuning
+) -> tuple[Floats, np.ndarray]:
+    """Return the layers as they would meet the fault, and the row of nodes of each section.
+
+    The first is (side, section, time), and goes on `pad` samples beyond the fault's tips. Sections
+    that the image's spread makes alike are skipped.
+    """
+    count, height = surface.place.shape
+    across = scales.usual_spreads[1 - surface.axis] if surface.ndim == 3 else 1
+    sections = np.arange(0, count, 2 if across >= 2 else 1)
+    pads = (0, 0), (pad, pad + -height % step)
+    place = replace(surface, place=np.pad(surface.place, pads, constant_values=np.nan)).extended()
+    first = surface.corner[1] - pad
+    spread = scales.spreads[surface.axis].take(first + np.arange(place.shape[1]), mode="clip")
+    near, width = (a + b * spread for a, b in (tuning.clearance, tuning.side_width))
+    distances = near + np.linspace(0, 1, _TRACES)[:, None] * width
+    # The image goes in flat, or the kernels would be compiled for the layout of each lateral axis.
+    strides = np.array(as_sections(data, surface.axis).strides) // data.itemsize
+    shape = np.array(as_sections(data, surface.axis).shape)
+    rows = sections // _NODE
+    where = sections + surface.corner[0], rows, place[sections], distances
+    strip = data.reshape(-1), shape, *where, strides, first, step
+
+    slopes = np.zeros((rows[-1] + 1, place.shape[1] // step, 2), np.float32)
+    steepest = STEEPEST * scales.longest_stretch
+    for _ in range(_ITERATIONS):
+        sums = np.zeros((*slopes.shape, 2), np.float32)
+        _slope_equations(*strip, tuning.slope_span, slopes, sums)
+        sums = _smoothed(sums, tuning.slope_window)
+        slopes = np.clip(quotient(sums[..., 0], sums[..., 1]), -steepest, steepest)
+    sides = np.zeros((2, len(sections), place.shape[1]), np.float32)
+    _stack(*strip, _between_nodes(slopes, 1, step, place.shape[1]), sides)
     period, live = NOMINAL_PERIOD * scales.usual_stretch, (sides != 0).astype(np.float32)
 
     def mean(values: Floats, sigma: float) -> Floats:
-        return quotient(*ndimage.gaussian_filter1d([values, live], sigma, axis=-1))
+        """Take the mean of the live samples in a triangular window."""
+        both, size = np.stack([values, live]), 2 * round(sigma * math.sqrt(1.5) - 0.5) + 1
+        for _ in range(2):
+            ndimage.uniform_filter1d(both, size, output=both)
+        return both[0] / np.maximum(both[1], np.float32(1e-6))
 
     sides = (sides - mean(sides, period / 2)) * live
-    return quotient(sides, np.sqrt(mean(sides**2, _GAIN * period))).astype(np.float32)
+    power = np.maximum(mean(sides**2, tuning.gain_window * period), 0)
+    return quotient(sides, np.sqrt(power)).astype(np.float32), rows
+
+
+@inlined
+def _between(data: Floats, index: int, fraction: float) -> float:
+    """Interpolate linearly from a sample towards the next."""
+    return data[np.uintp(index)] + fraction * (data[np.uintp(index + 1)] - data[np.uintp(index)])
 
 
 @bare_kernel
-def _products(sides: Floats, first: int, step: int, sums: Floats) -> None:
+def _slope_equations(
+    data: Floats,
+    shape: np.ndarray,
+    sections: np.ndarray,
+    rows: np.ndarray,
+    place: Floats,
+    distances: np.ndarray,
+    strides: np.ndarray,
+    first: int,
+    step: int,
+    span: float,
+    slopes: Floats,
+    sums: Floats,
+) -> None:
+    """Sum g (g p - r) and g g at each node and side, whose quotient is a better slope than p.
+
+    r is the difference of two adjacent traces along the slope p, and g their derivative in time.
+    """
+    for k in range(len(sections)):
+        for node in range(slopes.shape[1]):
+            middle, top = node * step + step // 2, first + node * step
+            for side in range(2):
+                p = slopes[rows[k], node, side]
+                margin = int(abs(p) / 2) + 2
+                low, high = max(top, margin), min(top + step, shape[2] - margin)
+                up, down = math.floor(-p / 2), math.floor(p / 2)
+                x, y = np.float32(-p / 2 - up), np.float32(p / 2 - down)
+                cross = power = np.float32(0)
+                pairs = int(span * distances[-1, middle] - 0.5)
+                for n in range(pairs):
+                    trace = math.floor(place[k, middle] + (2 * side - 1) * (n + 1.5))
+                    if trace < 0 or trace >= shape[1] - 1 or low >= high:
+                        continue
+                    a = sections[k] * strides[0] + trace * strides[1] + up
+                    b = a + strides[1] - up + down
+                    weight = np.float32((n + 1) * (pairs - n) / pairs**2)  # as in fitting a line
+                    older = old = r = np.float32(0)
+                    for time in range(low - 1, high + 1):
+                        u = _between(data, a + time, x)
+                        v = _between(data, b + time, y)
+                        if time > low and u != 0 and v != 0:
+                            g = (u + v - older) * np.float32(0.25)
+                            cross += weight * g * r
+                            power += weight * g * g
+                        older, old, r = old, u + v, v - u
+                sums[rows[k], node, side, 0] += power * p - cross
+                sums[rows[k], node, side, 1] += power
+
+
+@bare_kernel
+def _stack(
+    data: Floats,
+    shape: np.ndarray,
+    sections: np.ndarray,
+    rows: np.ndarray,
+    place: Floats,
+    distances: np.ndarray,
+    strides: np.ndarray,
+    first: int,
+    step: int,
+    slopes: Floats,
+    sides: Floats,
+) -> None:
+    """Sum each side's traces along its slopes, at the times at which those meet the fault."""
+    for k in range(len(sections)):
+        for side in range(2):
+            for t in range(max(-first, 0), min(place.shape[1], shape[2] - first)):
+                for n in range(_TRACES):
+                    trace = math.floor(place[k, t] + (2 * side - 1) * distances[n, t] + 0.5)
+                    if 0 <= trace < shape[1]:
+                        time = first + t + slopes[rows[k], t, side] * (trace - place[k, t])
+                        time = min(max(time, 0.0), shape[2] - 1.0)
+                        above = min(int(time), shape[2] - 2)
+                        start = sections[k] * strides[0] + trace * strides[1]
+                        sides[side, k, t] += _between(data, start + above, time - above)
+
+
+@bare_kernel
+def _products(sides: Floats, rows: np.ndarray, first: int, step: int, sums: Floats) -> None:
     """Sum the sides' products and squares about each node. A lag moves each side by half."""
     reach = sums.shape[3] // 2
     for section in range(sides.shape[1]):
-        for time in range(first, sides.shape[2] - first):
-            row, node = section // _NODE, (time - first) // step
+        before, after, out = sides[0, section], sides[1, section], sums[rows[section]]
+        for node in range(sums.shape[1]):
             for k in range(sums.shape[3]):
-                top = time - (k - reach) // 2
-                before, after = sides[0, section, top], sides[1, section, top + k - reach]
-                sums[0, row, node, k] += before * after
-                sums[1, row, node, k] += before * before
-                sums[2, row, node, k] += after * after
+                top = first + node * step - (k - reach) // 2
+                ab = aa = bb = np.float32(0)
+                for time in range(top, top + step):
+                    a, b = before[np.uintp(time)], after[np.uintp(time + k - reach)]
+                    ab, aa, bb = ab + a * b, aa + a * a, bb + b * b
+                out[node, 0, k] += ab
+                out[node, 1, k] += aa
+                out[node, 2, k] += bb
 
 
-def _through_each(costs: np.ndarray, strain: float) -> np.ndarray:
-    """How much the cheapest path along axis 1 through each lag costs over the cheapest of all."""
-    ramp = np.float32(strain) * np.arange(costs.shape[-1], dtype=np.float32)
-    total, gentle = costs.copy(), -_GENTLE * strain * np.array([[1, 0, 1]])
-    for nodes in (range(costs.shape[1]), reversed(range(costs.shape[1]))):
-        behind = np.zeros_like(costs[:, 0])
-        for node in nodes:
-            total[:, node] += behind
-            behind = ndimage.grey_erosion(behind + costs[:, node], structure=gentle, mode="nearest")
-            behind = np.minimum.accumulate(behind - ramp, axis=-1) + ramp
-            behind = np.minimum.accumulate((behind + ramp)[:, ::-1], axis=-1)[:, ::-1] - ramp
+def _smoothed(values: Floats, sigmas: tuple[float, float]) -> Floats:
+    """Smooth along the first two axes by Gaussians, with zeros beyond the ends."""
+    for axis, sigma in enumerate(sigmas):
+        if sigma and values.shape[axis] > 1:
+            taps = np.exp(-0.5 * (np.arange(int(3 * sigma) + 1, dtype=np.float32) / sigma) ** 2)
+            shape = math.prod(values.shape[:axis]), values.shape[axis], -1
+            source, values = values.reshape(shape), np.zeros(values.shape, np.float32)
+            _convolve(source, taps, values.reshape(shape))
+    return values
+
+
+@bare_kernel
+def _convolve(values: Floats, taps: Floats, out: Floats) -> None:
+    """Convolve along axis 1 with a symmetric filter, of which `taps` is one half."""
+    size = values.shape[1]
+    for i in range(len(values)):
+        for j in range(size):
+            total = out[i, j]
+            for other in range(max(j + 1 - len(taps), 0), min(j + len(taps), size)):
+                tap, row = taps[abs(other - j)], values[i, other]
+                for k in range(len(row)):
+                    total[k] += tap * row[k]
+
+
+def _min_marginals(costs: Floats, strain: float, gentle: float) -> Floats:
+    """Return the cost of the best path along axis 1 through each lag, over the best of all."""
+    costs = np.ascontiguousarray(costs)
+    total, scratch = costs.copy(), np.empty((2, costs.shape[2]), np.float32)
+    _sweep(costs, np.float32(strain), np.float32(gentle * strain), scratch, total)
     return total - total.min(axis=-1, keepdims=True)
 
 
-def _summit(correlation: np.ndarray, best: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The fractional index and the height of the peak at `best`, or else up to a lag towards it."""
+@bare_kernel
+def _sweep(costs: Floats, strain: float, first: float, scratch: Floats, total: Floats) -> None:
+    """Add the cheapest ways to each lag from both ends. A change's first sample costs `first`."""
+    nodes, lags = costs.shape[1], costs.shape[2]
+    behind, here = scratch[0], scratch[1]
+    for row in range(len(costs)):
+        for way in range(2):
+            behind[:] = 0
+            for n in range(nodes):
+                node = nodes - 1 - n if way else n
+                for k in range(lags):
+                    total[row, node, k] += behind[k]
+                    here[k] = behind[k] = behind[k] + costs[row, node, k]
+                rising, falling = here[0] + first, here[lags - 1] + first
+                for k in range(1, lags):
+                    back = lags - 1 - k
+                    behind[k] = min(behind[k], rising)
+                    behind[back] = min(behind[back], falling)
+                    rising = min(rising + strain, here[k] + first)
+                    falling = min(falling + strain, here[back] + first)
+
+
+def _parabolic_peak(correlation: np.ndarray, best: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the fractional index and the height of the peak at `best`, or up to a lag from it."""
     best = np.clip(best, 1, correlation.shape[-1] - 2)
-    before, here, after = (np.take_along_axis(correlation, best + k, -1) for k in (-1, 0, 1))
+    before, here, after = (
+        np.take_along_axis(correlation, best + k, -1)[..., 0] for k in (-1, 0, 1)
+    )
     offset = np.clip((after - before) / np.maximum(2 * (2 * here - before - after), 0.05), -1, 1)
-    return (best + offset)[..., 0], np.maximum(here, np.maximum(before, after))[..., 0]
+    return best[..., 0] + offset, np.maximum(here, np.maximum(before, after))

@@ -15,7 +15,7 @@ AXIS, SHIFT, LEAN, BLUR, CONFIDENCE, FAULT = range(6)
 
 _LEAST = 0.05
 """The least confidence in a throw, since 0 forbids the step."""
-_SLIGHT, _LIKELY = 2.0, 0.3
+_SLIGHT, _LIKELY = 2.5, 0.3
 """A throw of fewer samples, with more confidence, makes no wall: no cycle can be skipped there."""
 _MINOR = 5.0
 """That holds only on a fault of no larger throw. On another, the slight one may be a cycle off."""

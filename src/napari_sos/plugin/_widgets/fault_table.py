@@ -25,7 +25,7 @@ _COLUMNS = {
     "Dip": "In degrees, on the grid of samples.",
     "Strike": "In degrees from the first axis towards the second.",
     "Throw": "The median, in samples.",
-    "Sure": "The percentage of the fault on which the throw is sure.",
+    "Sure": "The mean confidence in the fault and its throws, in percent.",
 }
 _FILES = "Charisma fault sticks (*.txt);;GOCAD surfaces (*.ts);;Mesh (*.obj);;Table (*.csv)"
 _FOUND_IN = "faults_found_in"
@@ -171,7 +171,7 @@ class FaultTable(QWidget):
         table.setRowCount(0)
         table.setRowCount(len(faults or ()))
         for k, fault in enumerate(faults or ()):
-            throw, sure = round(float(np.median(fault.throw)), 1), np.mean(fault.confidence > 0.5)
+            throw, sure = round(float(np.median(fault.throw)), 1), float(fault.confidence.mean())
             whole = (round(np.nan_to_num(each)) for each in (fault.dip, fault.strike))
             for column, value in enumerate((fault.label, fault.size, *whole, throw, 100 * sure)):
                 item = QTableWidgetItem()

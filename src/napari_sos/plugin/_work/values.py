@@ -127,9 +127,6 @@ class Writer:
 
     def _faults(self, faults: Faults) -> dict[str, Any]:
         each = [{"label": fault.label, **_fields(Sheet.of(fault._surface))} for fault in faults]
-        for entry in each:
-            if not entry["painted"]:  # so that earlier releases, which lack the key, can read it
-                del entry["painted"]
         about: dict[str, Any] = {"shape": list(faults._shape), "faults": each}
         labels = vars(faults).get("labels")  # those that were painted, once the faults follow them
         if labels is not None and not np.array_equal(labels, faults[:].labels):
