@@ -7,7 +7,7 @@ baseline. The tables of field data need the public files that docs/quality.md li
 import argparse
 import sys
 
-from . import faults, filters, horizons, micrographs, noise, report, surfaces
+from . import faults, filters, horizons, micrographs, noise, report, surfaces, tracking
 from .data import HAS_DATA
 
 FIELD = {
@@ -15,6 +15,7 @@ FIELD = {
     "faults": faults.labels,
     "surfaces": surfaces.labels,
     "horizons": horizons.relative_time,
+    "tracking": tracking.horizons,
     "micrographs": micrographs.denoising,
 }
 SYNTHETIC = {

@@ -34,6 +34,18 @@ def test_a_horizon_is_a_table_in_the_surveys_units():
     np.testing.assert_allclose(rows[:, -1], 100 + 2 * times[~np.isnan(times)], atol=0.01)
 
 
+@pytest.mark.parametrize("shape", [(30, 40), (6, 30, 40)])
+def test_a_horizon_keeps_within_a_mask_of_traces(shape):
+    index = np.indices(shape)
+    np.save("flat.npy", np.cos(index[-1]))
+    np.save("mask.npy", index[-2, ..., 0] < 12)
+    seed = "3,5,19" if len(shape) == 3 else "5,19"
+    assert (
+        run(f"track-horizon flat.npy top.npy --seeds {seed} --within mask.npy --faults none") == 0
+    )
+    np.testing.assert_array_equal(np.isfinite(np.load("top.npy")), np.load("mask.npy"))
+
+
 def test_wells_come_from_tables_and_one_outside_is_reported(capsys):
     Path("a.csv").write_text("well,trace,sample,vp,rho\nA,20,0,1500,1\nA,20,149,2990,2\n")
     Path("b.csv").write_text("well;trace;sample;vp\nB;200;70;2,250\nC;900;70;2,250\n")

@@ -12,6 +12,7 @@ from ._model import (
     Number,
     Operation,
     Points,
+    Regions,
     Run,
     View,
 )
@@ -46,7 +47,7 @@ OPERATIONS = (
             Number(
                 "half_width",
                 "Wavelet half-width",
-                "Longer tells events apart better. Usually 2.5 periods.",
+                "Longer tells events apart better. Usually 1.75 periods.",
                 minimum=2,
                 maximum=60,
                 unit="samples",
@@ -56,13 +57,20 @@ OPERATIONS = (
             Number(
                 "max_step",
                 "Largest step",
-                "How far a pick may lie from where the dip behind it points.",
+                "How far a pick may lie from where the dip behind it points. Usually 0.4 periods.",
                 minimum=0.5,
                 maximum=10,
                 step=0.5,
                 unit="samples",
+                words={"usual": None},
             ),
             FAULTS,
+            Regions(
+                "within",
+                "Within",
+                "Track only the traces that this mask touches. Paint it on one time slice.",
+                lacks_axis=-1,
+            ),
             MUTE,
         ),
         views=(

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
-from ._horizon_tracking import grow
-from ._kernels.types import Floats, Mask
+from ._horizon_tracking.reuse import resumed
+from ._horizon_tracking.snapping import snapped_seed
+from ._horizon_tracking.state import Limits, Scene, Seed
+from ._horizon_tracking.tracker import Tracker
+from ._horizon_tracking.tuning import TUNINGS
+from ._horizon_tracking.walls import walls_of
+from ._kernels.simd import LANES
+from ._kernels.types import Mask
 from ._shared import checks
-from ._shared.field import prepare
+from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from ._shared.traces import dominant_period
 from ._surfaces.finder import FaultFinder
 from ._surfaces.given import as_faults, checked
-from ._surfaces.walls import walls_of
 from .fault_surfaces import Faults
 
 SNAPS = (None, "peak", "trough", "nearest")
 
-_DRIFT = 5.0
-"""The sigma, in traces, of the stack whose extremum a snapped horizon follows."""
+_PERIOD_TRACES = 500
+"""The number of traces on which the period is measured."""
 
 
 def track_horizon(
@@ -33,8 +38,9 @@ def track_horizon(
     *,
     threshold: float = 0.7,
     snap: str | None = None,
-    max_step: float = 2.0,
+    max_step: float | None = None,
     faults: ArrayLike | Faults | str | None = "auto",
+    within: ArrayLike | None = None,
     return_confidence: bool = False,
     mute: bool = True,
     progress: Progress | None = None,
@@ -42,10 +48,11 @@ def track_horizon(
     """Autotrack an event from seeds, trace by trace, and stop where it is lost.
 
     Each pick offers its neighbours the time at which they correlate best with its wavelet, which
-    is a running mean of the picks behind it, tied to that of the seed. The best offer anywhere is
-    taken first, so the horizon goes round a bad patch before it tries to cross. A few dead traces
-    are stepped over. At a fault it stops, unless the throw is sure and the event is found again
-    where that points.
+    is a running mean of the picks behind it. A poor step is slow, and the first to arrive has the
+    trace, so the horizon goes round a bad patch before it tries to cross. The ways round to a trace
+    must agree: a branch that most of them contradict is tracked again, or left out. A few dead
+    traces are stepped over. At a fault it goes straight on if the event plainly does, or steps by
+    the throw if the event is found there, or else stops. It ends where it leaves the image.
 
     Parameters
     ----------
@@ -53,18 +60,23 @@ def track_horizon(
         A section or a cube. `smooth` it first: the tracker itself removes no noise.
     seeds : sequence of index tuples
         Points on the event, such as one in each fault block. Their times may be fractional.
+        Each in turn takes the traces that it reaches better than those before it.
     half_width : int, optional
-        Half the length of the wavelet, in samples. By default, 2.5 periods of the seeds' traces.
+        Half the length of the wavelet, in samples. By default, 1.75 periods of the image.
     threshold : float
         The least correlation of a trace with the wavelet, from 0 to 1.
     snap : {None, "peak", "trough", "nearest"}
         Move each seed to the nearest peak, trough, or either, and keep the horizon on that as the
         wavelet changes. By default the horizon passes through the seeds as they are.
-    max_step : float
-        How far a pick may lie from where the dip behind it points, in samples.
+    max_step : float, optional
+        How far a pick may lie from where the dip behind it points, in samples. By default, 0.4
+        periods.
     faults : "auto", Faults, array_like or None
         By default those that `find_faults` finds in `image`. Or its result, which is best taken
         before smoothing; or a mask or labels, across which throws are measured. None ignores them.
+    within : array_like, optional
+        The traces that may be picked: a mask in the shape ``image.shape[:-1]``. One in the image's
+        shape, such as painted labels, allows each trace that it touches.
     return_confidence : bool
         Whether to return the confidence too.
     mute : bool
@@ -78,7 +90,8 @@ def track_horizon(
         The time in samples at each trace, in the shape ``image.shape[:-1]``. NaN where it is lost.
     confidence : ndarray
         Only with `return_confidence`. From 0 to 1 for each pick: its own correlation, or less if
-        the way to it from the seed led through a poor stretch or across a doubtful throw.
+        the way to it from the seed led through a poor stretch or across a doubtful throw, or if
+        other ways round disagree with it.
 
     Notes
     -----
@@ -102,114 +115,97 @@ def track_horizon(
     threshold = checks.number("threshold", threshold, 0, 1)
     snap = checks.choice("snap", snap, SNAPS)
     field = prepare(image, mute=mute, squeeze=False)
-    max_step = min(checks.number("max_step", max_step, above=True), float(field.shape[-1]))
+    if max_step is not None:
+        max_step = min(checks.number("max_step", max_step, above=True), float(field.shape[-1]))
     if half_width is not None:
         half_width = checks.integer("half_width", half_width, 2)
+    allowed = _allowed_traces(within, field.shape)
+    points = _seed_points(seeds, field, allowed, snap)
+    given = checked(faults, field.shape)
+
+    report(progress, 0.0)
+    searching, growing = stages(progress, 6 * isinstance(given, str), 1)
+    settings = half_width, threshold, max_step, allowed
+    start = partial(_new_tracker, field, given, *settings, searching)
+    with resumed([*settings, field.live, field.data], given, points, start) as tracker:
+        new = points[len(tracker.seeds) :]
+        shares = [1 / (k + 1) for k in range(len(new))]  # The k-th takes about one trace in k.
+        for point, stage in zip(new, stages(growing, *shares), strict=True):
+            tracker.add_seed(point, stage)
+            report(stage, 1.0)
+        times, confidence = tracker.horizon(snap)
+    report(progress, 1.0)
+    picks = times.astype(np.float32).reshape(field.shape[:-1])
+    return (picks, confidence.reshape(picks.shape)) if return_confidence else picks
+
+
+def _new_tracker(
+    field: Field,
+    faults: Faults | np.ndarray | str | None,
+    half_width: int | None,
+    threshold: float,
+    max_step: float | None,
+    allowed: Mask,
+    progress: Progress,
+) -> Tracker:
+    """Return a tracker with no seeds yet, whose defaults follow the image's period."""
+    tuning, samples = TUNINGS[len(field.shape)], field.shape[-1]
+    data = field.data.reshape(-1, samples)
+    live = np.ones(data.shape, bool) if field.live is None else field.live.reshape(data.shape)
+    some = np.flatnonzero(live.any(axis=1))
+    some = some[:: math.ceil(len(some) / _PERIOD_TRACES)]
+    values = data[some][live[some]]
+    period = dominant_period(values)
+
+    half_width = min(half_width or math.ceil(tuning.half_width * period), samples)
+    taper = np.hanning(2 * half_width + 3)[1:-1].astype(np.float32)
+    rows, columns = (1, *field.shape[:-1])[-2:]
+    same_event = tuning.same_event * period
+    found = as_faults(faults, FaultFinder.of(field), progress)
+    walls = walls_of(found, (rows, columns, samples), tuning.wall, same_event / 3)
+    scene = Scene(data, live, allowed.ravel(), walls, np.pad(taper, (0, -len(taper) % LANES)))
+    numbers = (
+        float(threshold),
+        max_step or tuning.max_step * period,
+        same_event,
+        float(values.mean(dtype=float)),
+    )
+    return Tracker(scene, Limits(rows, columns, half_width, *numbers), tuning)
+
+
+def _allowed_traces(within: ArrayLike | None, shape: tuple[int, ...]) -> Mask:
+    """Return `within` as a map. A mask of samples allows each trace that it touches."""
+    if within is None:
+        return np.ones(shape[:-1], bool)
+    mask = real_array(within, "within")
+    if mask.shape not in (shape[:-1], (*shape[:-1], 1), shape):
+        raise ValueError(
+            f"within has the shape {mask.shape}, but needs a value for each trace, {shape[:-1]}, "
+            f"or for each sample, {shape}"
+        )
+    return np.asarray(((mask > 0) | (mask < 0)).reshape(*shape[:-1], -1).any(axis=-1))
+
+
+def _seed_points(seeds: ArrayLike, field: Field, allowed: Mask, snap: str | None) -> list[Seed]:
+    """Return the seeds in their order, snapped and without repeats."""
     indices = checks.points("seeds", seeds, field.shape)
     if not len(indices):
         raise ValueError("seeds is empty: give at least one point on the event")
-    given = checked(faults, field.shape)
-
-    cube = (-1, *field.shape[-2:])
-    data, live = field.data.reshape(cube), np.array(field.live_mask).reshape(cube)
-    points = np.zeros((len(indices), 3))
-    points[:, -len(field.shape) : -1] = indices[:, :-1]
-    points[:, -1] = np.clip(np.atleast_2d(np.asarray(seeds, float))[:, -1], 0, cube[-1] - 1)
-    traces = tuple(points[:, :2].astype(int).T)
-    for point, index, trace, has_data in zip(
-        points, indices, data[traces], live[traces], strict=True
-    ):
-        if not has_data[index[-1]]:
-            raise ValueError(f"there is no data at the seed {tuple(index.tolist())}")
+    times = np.clip(np.atleast_2d(np.asarray(seeds, float))[:, -1], 0, field.shape[-1] - 1)
+    points: dict[int, Seed] = {}
+    for index, time in zip(map(tuple, indices.tolist()), times.tolist(), strict=True):
+        trace = index[:-1]
+        if not field.live_mask[index]:
+            raise ValueError(f"there is no data at the seed {index}")
+        if not allowed[trace]:
+            raise ValueError(f"the seed {index} lies outside the mask within")
+        flat = int(np.ravel_multi_index(trace, allowed.shape))
         if snap is not None:
-            point[-1] = _snapped(trace, has_data, point[-1], snap)
-    points = _one_a_trace(points, len(field.shape))
-
-    if half_width is None:
-        half_width = math.ceil(2.5 * dominant_period(data[traces][live[traces]]))
-    taper = np.hanning(2 * min(half_width, cube[-1]) + 3)[1:-1]
-    times = np.full(data.shape[:-1], np.nan)
-    sure = np.zeros(times.shape, bool)
-    confidence = np.zeros(times.shape, np.float32)
-    searching, growing = stages(progress, 3 * isinstance(given, str), 1)
-    report(progress, 0.0)
-    survey = FaultFinder.of(field)
-    walls = walls_of(as_faults(given, survey, searching), survey, data.shape)
-    limits = taper, threshold, max_step
-    for done in grow(data, live, points, *limits, *walls, times, sure, confidence):
-        report(growing, done / times.size)
-    report(progress, 1.0)
-    times = _vouched_for(times, sure)
-    if snap is not None:
-        moves = _drift(data, live, times, math.ceil(len(taper) / 30), snap)
-        moves[traces] = 0
-        times += moves
-    picks = times.astype(np.float32).reshape(field.shape[:-1])
-    if return_confidence:
-        return picks, np.where(np.isnan(picks), picks, confidence.reshape(picks.shape))
-    return picks
-
-
-def _vouched_for(times: np.ndarray, sure: Mask) -> np.ndarray:
-    """The sure picks, and those of the others that agree with two sure neighbours."""
-    kept = np.where(sure, times, np.nan)
-    for _ in range(3):
-        ring = np.pad(kept, 1, constant_values=np.nan)
-        neighbours = ring[2:, 1:-1], ring[:-2, 1:-1], ring[1:-1, 2:], ring[1:-1, :-2]
-        kept = np.where(sum(abs(each - times) <= 1 for each in neighbours) >= 2, times, kept)
-    return kept
-
-
-def _drift(data: Floats, live: Mask, times: np.ndarray, reach: int, snap: str) -> np.ndarray:
-    """From each pick to the nearest extremum of the traces around, if that is within `reach`.
-
-    Matching follows the whole wavelet, and so leaves the extremum as the beds around it change.
-    """
-    picked = ~np.isnan(times)
-    rows, columns = (each[:, None] for each in np.nonzero(picked))
-    at = np.clip(times[picked][:, None] + np.arange(-reach - 1, reach + 2), 0, data.shape[2] - 1)
-    above = np.minimum(at.astype(int), data.shape[2] - 2)
-    upper, lower = ((rows, columns, above + k) for k in (0, 1))
-    whole = (live[upper] & live[lower]).all(axis=1)
-    windows = np.zeros((*times.shape, at.shape[1]), np.float32)
-    windows[picked] = whole[:, None] * (data[upper] + (at - above) * (data[lower] - data[upper]))
-    stack = ndimage.gaussian_filter(windows, (_DRIFT, _DRIFT, 0), mode="constant")[picked]
-    found = _extrema(stack, snap) - (reach + 1)
-    nearest = np.nan_to_num(np.abs(found), nan=np.inf).argmin(axis=1)
-    moves = np.zeros(times.shape)
-    moves[picked] = whole * np.nan_to_num(found[np.arange(len(found)), nearest])
-    total, count = ndimage.gaussian_filter([moves, picked], (0, _DRIFT, _DRIFT), mode="constant")
-    moves = total / np.where(picked, count, np.nan)  # no step where the extremum dies out
-    return np.clip(moves, -times, data.shape[2] - 1 - times)
-
-
-def _extrema(values: np.ndarray, snap: str) -> np.ndarray:
-    """Along the last axis, less its ends: the fractional index of each of that kind, or NaN."""
-    rise, fall = np.diff(values[..., :-1]), -np.diff(values[..., 1:])
-    peaks, troughs = (rise > 0) & (fall >= 0), (rise < 0) & (fall <= 0)
-    wanted = {"peak": peaks, "trough": troughs, "nearest": peaks | troughs}[snap]
-    index = np.arange(1, values.shape[-1] - 1)
-    return index + (rise - fall) / np.where(wanted, 2 * (rise + fall), np.nan)
-
-
-def _snapped(trace: Floats, live: Mask, time: float, snap: str) -> float:
-    """The fractional time of the nearest extremum of that kind."""
-    times = _extrema(np.where(live, trace.astype(float), np.nan), snap)
-    if np.isnan(times).all():
-        raise ValueError(f"the trace of a seed has no extremum to snap to with snap={snap!r}")
-    return float(times[np.nanargmin(np.abs(times - time))])
-
-
-def _one_a_trace(points: np.ndarray, ndim: int) -> np.ndarray:
-    """The seeds in order, without repeats. Two far apart on one trace cannot both be meant."""
-    points = np.unique(points, axis=0)
-    steps = np.diff(points, axis=0, prepend=np.nan)
-    repeated = ~steps[:, :2].any(1)
-    for point, step in zip(points[repeated], steps[repeated, 2], strict=True):
-        if step > 1:
-            trace = tuple(point[3 - ndim : 2].astype(int).tolist())
+            time = snapped_seed(field.data[trace], field.live_mask[trace], time, snap)
+        first = points.setdefault(flat, Seed(flat, time)).time
+        if abs(time - first) > 1:
             raise ValueError(
-                f"two seeds lie on the trace {trace}, at {point[2] - step:g} and {point[2]:g}, "
+                f"two seeds lie on the trace {trace}, at {first:g} and {time:g}, "
                 "but a horizon has one time a trace"
             )
-    return points[~repeated]
+    return list(points.values())

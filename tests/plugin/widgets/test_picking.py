@@ -85,6 +85,22 @@ def test_horizons_are_clicked_kept_and_saved(viewer, user, tmp_path):
     assert_allclose(widget.results[1].data[0][:, 1], t + 12, atol=0.2)
 
 
+def test_a_horizon_keeps_within_painted_labels_and_a_further_click_adds_to_it(viewer, user):
+    image = np.float32(np.cos(np.indices((8, 24, 60))[-1] * np.pi / 6))
+    painted = np.zeros(image.shape, np.uint8)
+    painted[:, :10, 5] = painted[:, 14:, 5] = 1
+    area, cube = viewer.add_labels(painted), viewer.add_image(image, name="cube")
+    viewer.dims.set_current_step(0, 4)
+    widget = user.dock("Track horizon")
+    widget.form.controls["within"].value = area
+    user.press(widget.form.controls["seeds"].button, widget)
+    for crossline, count in (4, 10), (20, 20):
+        user.click(cube, (4, crossline, 24))
+        user.wait(widget)
+        assert np.isfinite(widget.results[0].metadata["horizon"]).sum() == 8 * count
+    assert len(widget._last_horizon._kept[0][1].seeds) == 2
+
+
 def test_wells_are_clicked_with_their_values(viewer, user, tmp_path):
     line = open_segy(viewer, tmp_path / "a.sgy", SECTION)
     widget = user.dock("Model from wells")

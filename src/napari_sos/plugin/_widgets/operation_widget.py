@@ -13,6 +13,7 @@ from napari.layers import Layer
 from qtpy.QtWidgets import QApplication
 
 from ..._operations._model import Look, Operation, Points, Wells
+from ...core._horizon_tracking.reuse import LastHorizon
 from ...core._shared.progress import Progress
 from ...core._surfaces.given import LastSearch
 from .._layers import stack
@@ -73,7 +74,7 @@ class OperationWidget(Panel):
         self._preview_layers = stack.Slots(self.viewer, temporary=True)
         self._refined = stack.Slots(self.viewer)
         self._runs, self._previews = self.background(), self.background()
-        self._last_search = LastSearch()
+        self._last_search, self._last_horizon = LastSearch(), LastHorizon()
         self._soon = self.later(self._update, _SETTLE_MS)
         self._tidy_soon = self.later(self.tidy)  # not while napari is still removing a layer
         self._rehearse_soon = self.later(self._rehearse, 100)  # once the widget has been drawn
@@ -88,7 +89,7 @@ class OperationWidget(Panel):
         return self._runs.busy or self._previews.busy or self._soon.isActive() or self.saves.busy
 
     def run(self) -> None:
-        self._start(self._last_search.in_use()(compute))
+        self._start(self._last_search.in_use()(self._last_horizon.in_use()(compute)))
 
     def run_to_disk(self) -> None:
         """Ask for a file, and run into it block by block."""
