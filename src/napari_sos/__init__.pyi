@@ -34,6 +34,7 @@ from .core.missing_traces import fill_traces as fill_traces
 from .core.moveout import flatten_gather as flatten_gather
 from .core.orientation import orientation as orientation
 from .core.prestack import smooth_prestack as smooth_prestack
+from .core.relative_time import fill_horizon as fill_horizon
 from .core.relative_time import relative_time as relative_time
 from .core.resolution import measure_resolution as measure_resolution
 from .core.segmentation import segment as segment

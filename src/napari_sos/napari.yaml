@@ -61,6 +61,9 @@ contributions:
   - id: napari-sos.fault_orientation
     title: Fault orientation
     python_name: napari_sos.plugin._widgets.generated:fault_orientation
+  - id: napari-sos.fill_horizon
+    title: Fill horizon
+    python_name: napari_sos.plugin._widgets.generated:fill_horizon
   - id: napari-sos.fill_traces
     title: Fill traces
     python_name: napari_sos.plugin._widgets.generated:fill_traces
@@ -307,6 +310,8 @@ contributions:
     display_name: Fault likelihood
   - command: napari-sos.fault_orientation
     display_name: Fault orientation
+  - command: napari-sos.fill_horizon
+    display_name: Fill horizon
   - command: napari-sos.fill_traces
     display_name: Fill traces
   - command: napari-sos.find_faults
@@ -438,6 +443,7 @@ contributions:
     - command: napari-sos.smoothing_weights
     - command: napari-sos.trace_shifts
     napari/layers/segment:
+    - command: napari-sos.fill_horizon
     - command: napari-sos.find_faults
     - command: napari-sos.segment
     - command: napari-sos.select_body

@@ -32,6 +32,8 @@ def values(parameter):
         return [2, 1e-7, *parameter.words.values(), *([(1, 2.5)] if parameter.several else [])]
     if isinstance(parameter, Choice):
         return parameter.choices
+    if isinstance(parameter, Horizon) and parameter.several:
+        return [["a.csv", AWKWARD]]
     return {
         Flag: [True, False],
         Image: [AWKWARD],

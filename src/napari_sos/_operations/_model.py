@@ -136,6 +136,8 @@ class Horizon(Parameter):
 
     or_relative_time: bool = False
     """An image of relative time is taken too."""
+    several: bool = False
+    """It is a list of any number of horizons, or None."""
 
 
 class Look(Enum):

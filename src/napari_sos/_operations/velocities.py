@@ -1,14 +1,15 @@
-"""Relative geologic time, and models from wells."""
+"""Relative geologic time, and what follows it: models from wells, and filled horizons."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from ..core.interpolation import interpolate
-from ..core.relative_time import relative_time
+from ..core.relative_time import fill_horizon, relative_time
 from ._common import MEASURED_SIGMA, MUTE
 from ._model import (
     Flag,
+    Horizon,
     Look,
     Number,
     Operation,
@@ -58,10 +59,37 @@ OPERATIONS = (
         title="Relative geologic time",
         help="Give every sample the age of its layer. Its contours are horizons.",
         function=relative_time,
-        parameters=(replace(FAULTS, main=True), MEASURED_SIGMA, MUTE),
+        parameters=(
+            Horizon(
+                "horizons",
+                "Horizons",
+                "Horizons that were tracked or imported. Each becomes a contour.",
+                several=True,
+                main=True,
+            ),
+            replace(FAULTS, main=True),
+            MEASURED_SIGMA,
+            MUTE,
+        ),
         views=(View("times", "Relative time", Look.VALUE),),
         halo="A layer runs through the whole image: run it on a part that fits in memory.",
         memory=30,
         menu="measure",
+    ),
+    Operation(
+        name="fill-horizon",
+        title="Fill horizon",
+        help="Fill the holes of a horizon along the layers. Its picks stay as they are.",
+        function=fill_horizon,
+        parameters=(
+            Horizon("times", "Horizon", "A horizon that was tracked or imported.", main=True),
+            replace(FAULTS, main=True),
+            MEASURED_SIGMA,
+            MUTE,
+        ),
+        views=(View("filled", "Filled horizon", Look.HORIZON),),
+        halo="A layer runs through the whole image: run it on a part that fits in memory.",
+        memory=30,
+        menu="segment",
     ),
 )

@@ -175,7 +175,10 @@ def _is_image(value: Any) -> bool:
 
 def _crosses_offsets(operation: Operation) -> bool:
     """Return whether it is used within gathers, as dip filters are, or needs one image."""
-    placed = any(isinstance(p, Dip | Horizon | Points | Wells) for p in operation.parameters)
+    placed = any(
+        isinstance(p, Dip | Points | Wells) or (isinstance(p, Horizon) and not p.several)
+        for p in operation.parameters
+    )
     is_whole = any(view.look is Look.FAULTS for view in operation.views) or not operation.views
     return placed or is_whole or operation.fills
 

@@ -116,7 +116,9 @@ def _arguments(operation: Operation, options: Namespace, volume: Volume) -> dict
         elif name in arguments and isinstance(parameter, Horizon):
             from ..io.horizons import read_horizon
 
-            if holds_horizon(parameter, arguments[name], volume):
+            if parameter.several:
+                arguments[name] = [read_horizon(path, volume) for path in arguments[name]]
+            elif holds_horizon(parameter, arguments[name], volume):
                 arguments[name] = read_horizon(arguments[name], volume)
             else:
                 arguments[name] = open_companion(arguments[name], options, volume).data

@@ -127,7 +127,9 @@ def _add_parameter(
             default = _cli_syntax.spell(parameter, defaults[name])
             if default != "none" or isinstance(parameter, Choice):
                 notes.append(f"Default: {default}.")
-    if isinstance(parameter, Points | Wells):
+    if isinstance(parameter, Points | Wells) or (
+        isinstance(parameter, Horizon) and parameter.several
+    ):
         options["action"] = "append"
         notes.append("Repeat the flag for more.")
     command.add_argument(

@@ -80,7 +80,7 @@ def along_horizon(
     attribute = checks.choice("attribute", attribute, AT_THE_PICK + IN_A_WINDOW)
     shift = checks.number("shift", shift, -1e9, 1e9)
     field = prepare(image, mute=mute, squeeze=False, keep_spikes=True)
-    picks = _horizon(times, field.shape).reshape(-1, 1) + shift
+    picks = checked_horizon(times, field.shape).reshape(-1, 1) + shift
     length, reach = field.shape[-1], 0
     if half_width is not None:
         half_width = checks.integer("half_width", half_width)
@@ -157,7 +157,7 @@ def flatten(
     if times.ndim == len(field.shape):
         ages = _relative_time(times, field.shape).reshape(-1, length)
     else:
-        picks = _horizon(times, field.shape).reshape(-1, 1)
+        picks = checked_horizon(times, field.shape).reshape(-1, 1)
         shifts = picks - np.round(np.nanmean(picks))
 
     result = np.empty(field.shape, np.float32)
@@ -173,17 +173,18 @@ def flatten(
     return result
 
 
-def _horizon(times: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
-    picks = real_array(times, "times")
+def checked_horizon(times: ArrayLike, shape: tuple[int, ...], name: str = "times") -> np.ndarray:
+    """Return a horizon of an image of this shape in double precision, or say what is wrong."""
+    picks = real_array(times, name)
     if picks.shape != shape[:-1]:
-        raise ValueError(f"times has shape {picks.shape}, but the image has {shape[:-1]} traces")
+        raise ValueError(f"{name} has shape {picks.shape}, but the image has {shape[:-1]} traces")
     if np.isnan(picks).all():
-        raise ValueError("times has no picks: all of it is NaN")
+        raise ValueError(f"{name} has no picks: all of it is NaN")
     least, most = np.nanmin(picks), np.nanmax(picks)
     if least < -1 or most > shape[-1]:
         raise ValueError(
-            f"times runs from {least:g} to {most:g}, beyond the image's {shape[-1]} samples: give "
-            "it in samples from 0, with NaN where there is no pick"
+            f"{name} runs from {least:g} to {most:g}, beyond the image's {shape[-1]} samples: "
+            "give it in samples from 0, with NaN where there is no pick"
         )
     return picks.astype(float)
 

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._kernels.types import Floats, Mask
-from ._rgt.estimate import estimate_rgt
+from ._rgt.estimate import rgt_of_image, rgt_of_tensors
 from ._rgt.well_logs import completed
 from ._shared import checks
-from ._shared.field import Field, prepare
+from ._shared.field import Field, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from ._shared.traces import spans
 from .fault_surfaces import Faults
 from .tensors import Sigma, StructureTensors
 
-_AGE_STEP = 0.25
+_LEVEL_STEP = 0.25
 """Samples between the layers that are blended, fine enough to be linear between."""
 _MANY_WELLS = 500
 """Beyond this, one system for all wells, whose cost grows as their cube, is too slow."""
 _NEIGHBOURS = 24
 """The nearest wells that count at a trace, where there are very many."""
-_MOST_STARTS = 6
-"""Each costs a pass over the image."""
+_ALIKE = 0.5
+"""With less semblance along its layers than this, they change across the image."""
 _BURIAL = 0.5
 """Where layers change across the image, this share of the wells' trend is put down to burial, and
 stays with depth. Half is the choice that errs least when either could be the whole cause."""
@@ -49,7 +47,7 @@ def interpolate(
     Every sample is given the age of its layer, as by `relative_time`, which steps only at faults.
     Within a layer the wells are then blended by distance, ``sum_i c_i |x - x_i| + c``, which in a
     section is a straight line from each well to the next. Where layers change across the image,
-    the ages start afresh from several wells, and half of the wells' trend stays with depth.
+    half of the wells' increase with time is put down to burial, and does not follow the layers.
 
     Parameters
     ----------
@@ -110,47 +108,22 @@ def interpolate(
         raise ValueError("guide must be an image or its tensors, not None")
     estimating, blending = stages(progress, 5, 1)
     report(estimating, 0.0)
-    lengths = is_known.reshape(-1, field.shape[-1]).sum(-1)
-    wells = np.flatnonzero(lengths)
+    wells = np.flatnonzero(is_known.any(axis=-1))
     places = np.indices(field.shape[:-1]).reshape(len(field.shape) - 1, -1).T
 
-    # Ages are surest near the trace that they start from, so start amid the wells.
-    centre = np.average(places[wells], 0, lengths[wells])
-    start = wells[np.argmin(np.sum((places[wells] - centre) ** 2, 1))]
-    age, from_trace = estimate_rgt(
-        guide, field.shape, int(start), max_throw, sigma, faults, mute, estimating
-    )
-    blend = partial(_blend, field, places, wells, extrapolate, from_trace is not None)
-    if from_trace is None:
-        model = blend(age, blending)
-    else:  # each part of the model from ages that start at a well within it
-        starts, model = _spread_out(places, wells, start), np.zeros_like(age)
-        steps = iter(stages(blending, *[1] * 2 * len(starts)))
-        for well, share in zip(starts, _shares(places, starts), strict=True):
-            part = blend(from_trace(well, next(steps)), next(steps))
-            model += share.reshape(*field.shape[:-1], 1) * part
-        if not (extrapolate and _has_trend(age[is_known], field.data[is_known], True)):
-            np.clip(model, field.data[is_known].min(), field.data[is_known].max(), out=model)
+    sigmas = None if sigma is None else checks.per_axis("sigma", sigma, len(field.shape))
+    given = guide if isinstance(guide, StructureTensors) else real_array(guide, "guide")
+    if given.shape != field.shape:
+        raise ValueError(f"guide has shape {given.shape}, but known has shape {field.shape}")
+    if isinstance(given, StructureTensors):
+        rgt, changing = rgt_of_tensors(given, wells, faults, max_throw, estimating), False
+    else:
+        image = prepare(given, "guide", mute=mute, squeeze=False)
+        rgt, semblance = rgt_of_image(image, wells, faults, max_throw, sigmas, [], estimating)
+        changing = semblance < _ALIKE
+    model = _blend(field, places, wells, extrapolate, changing, rgt, blending)
     np.copyto(model, field.data, where=is_known)
     return np.ldexp(model, field.exponent, out=model)
-
-
-def _spread_out(places: np.ndarray, wells: np.ndarray, first: int) -> list[int]:
-    """Some of the wells, each as far as can be from those before."""
-    chosen, distances = [int(first)], np.full(len(wells), np.inf)
-    while len(chosen) < min(len(wells), _MOST_STARTS):
-        distances = np.minimum(distances, np.sum((places[wells] - places[chosen[-1]]) ** 2, 1))
-        chosen.append(int(wells[distances.argmax()]))
-    return chosen
-
-
-def _shares(places: np.ndarray, starts: list[int]) -> Floats:
-    """(start, trace): 1 at its own trace and 0 at the others, and summing to 1."""
-    from scipy.interpolate import RBFInterpolator
-
-    spread = RBFInterpolator(places[starts], np.eye(len(starts)), kernel="linear", degree=0)
-    shares = np.maximum(spread(places).T, 0)
-    return (shares / shares.sum(axis=0)).astype(np.float32)
 
 
 def _blend(
@@ -159,20 +132,20 @@ def _blend(
     wells: np.ndarray,
     extrapolate: bool,
     changing: bool,
-    age: Floats,
+    rgt: Floats,
     progress: Progress,
 ) -> Floats:
-    """The model on the scale of ``field.data``. It takes the place of `age`."""
+    """Return the model on the scale of ``field.data``. It takes the place of `rgt`."""
     from scipy.interpolate import RBFInterpolator
 
-    age = age.reshape(len(places), -1)
-    values, is_known = field.data.reshape(age.shape), field.live_mask.reshape(age.shape)
-    ages = np.arange(np.floor(age.min()), age.max() + 1, _AGE_STEP, dtype=float)
-    logged, met = age[:, is_known.any(0)], age[is_known]
+    rgt = rgt.reshape(len(places), -1)
+    values, is_known = field.data.reshape(rgt.shape), field.live_mask.reshape(rgt.shape)
+    levels = np.arange(np.floor(rgt.min()), rgt.max() + 1, _LEVEL_STEP, dtype=float)
+    logged, met = rgt[:, is_known.any(0)], rgt[is_known]
     reach = (met.min() - logged.min(), logged.max() - met.max()) if extrapolate else (0, 0)
     burial = _BURIAL * changing * _depth_trend(values[wells], is_known[wells])
-    logs = [(age[well, is_known[well]], (values[well] - burial)[is_known[well]]) for well in wells]
-    table = completed(logs, ages, reach)
+    logs = [(rgt[well], np.where(is_known[well], values[well] - burial, np.nan)) for well in wells]
+    table = completed(logs, levels, reach)
 
     low, high = values[is_known].min(), values[is_known].max()
     if extrapolate and _has_trend(met, values[is_known], changing):
@@ -182,21 +155,21 @@ def _blend(
         high = min(high + slack, 0 if high <= 0 else np.inf)
     neighbours = _NEIGHBOURS if len(wells) > _MANY_WELLS else None
     layers = RBFInterpolator(places[wells], table, neighbours, kernel="linear", degree=0)
-    for span in spans(len(age), age.shape[1], progress):
-        for trace, profile in zip(age[span], layers(places[span]), strict=True):
-            trace[:] = np.interp(trace, ages, profile) + burial
-    return np.clip(age, low, high, out=age).reshape(field.shape)
+    for span in spans(len(rgt), rgt.shape[1], progress):
+        for trace, profile in zip(rgt[span], layers(places[span]), strict=True):
+            trace[:] = np.interp(trace, levels, profile) + burial
+    return np.clip(rgt, low, high, out=rgt).reshape(field.shape)
 
 
 def _depth_trend(values: Floats, is_known: Mask) -> np.ndarray:
-    """At each time, the straight line that best fits the (well, time) values, less its mean."""
+    """Return the straight line in time that best fits the (well, time) values, less its mean."""
     times = np.nonzero(is_known)[1]
     offsets = times - times.mean()
     slope = offsets @ values[is_known] / max(offsets @ offsets, 1)
     return slope * (np.arange(values.shape[1]) - times.mean())
 
 
-def _has_trend(ages: Floats, values: Floats, changing: bool) -> bool:
-    """Whether a straight line through the wells explains most of their variance."""
-    ages, values = ages - ages.mean(dtype=float), values - values.mean(dtype=float)
-    return bool((ages @ values) ** 2 > _TREND[changing] * (ages @ ages) * (values @ values))
+def _has_trend(levels: Floats, values: Floats, changing: bool) -> bool:
+    """Return whether a straight line through the wells explains most of their variance."""
+    levels, values = levels - levels.mean(dtype=float), values - values.mean(dtype=float)
+    return bool((levels @ values) ** 2 > _TREND[changing] * (levels @ levels) * (values @ values))

@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import napari_sos as sos
 from napari_sos.plugin import run
+from napari_sos.plugin._work.opening import open_work
+from napari_sos.plugin._work.saving import save_work
 from tests.plugin.scenes import CUBE, open_segy, samples, shell
 
 pytestmark = pytest.mark.viewer
@@ -83,3 +85,29 @@ def test_a_layer_of_relative_time_flattens(viewer, user, cube, tmp_path):
     expected = sos.flatten(CUBE, age)
     assert_array_equal(samples(widget.results[0]), expected)
     assert_array_equal(sos.read(shell(user.copy(widget.command_button))).data, expected)
+
+
+def test_horizons_that_are_clicked_tie_relative_time(viewer, user, cube, times):
+    sos.write_horizon("base.dat", times + 9, like=cube.metadata["volume"])
+    viewer.open("base.dat", plugin="napari-sos")
+    widget = user.dock("Relative geologic time")
+    control = widget.form.controls["horizons"]
+    assert [each.name for each in control.field.choices] == ["top", "base"]
+    for row in (0, 1):
+        control.field.native.item(row).setSelected(True)
+    viewer.layers["base"].name = "it's the base"
+    user.wait(widget)
+    user.press(widget.run_button, widget)
+    expected = sos.relative_time(CUBE, horizons=[times, times + 9])
+    assert_allclose(samples(widget.results[0]), expected, atol=1e-3)
+    assert_allclose(sos.read(shell(user.copy(widget.command_button))).data, expected, atol=1e-3)
+    exec(user.copy(widget.python_button), names := {"viewer": viewer})
+    assert_allclose(samples(names["layers"][0]), expected, atol=1e-3)
+
+    name = widget.results[0].name
+    save_work(viewer, "work.sos")
+    viewer.layers.clear()
+    assert control.arguments == {}
+    open_work(viewer, "work.sos")
+    used = viewer.layers[name].metadata["napari_sos"].arguments["horizons"]
+    assert [each.find(viewer).name for each in used] == ["top", "it's the base"]

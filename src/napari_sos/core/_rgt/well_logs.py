@@ -1,16 +1,17 @@
-"""The values of wells as functions of age, completed where a well has none."""
+"""The values of wells as functions of relative time, completed where a well has none."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
+from scipy import ndimage
 
 # Empirical, and from no paper: `python -m benchmarks.gathers wells` shows what a change does.
 _END = 16
 """Samples at the end of a well whose mean difference from the others carries on beyond it."""
 _WIDEST_STEP = 1.75
-"""Ages further apart than this have a gap between them."""
+"""A step in RGT of this many times those around it is a fault, which cuts layers out."""
 _ORDER = 32
 """Samples from which the next is predicted."""
 _WHITENING = 1e-3
@@ -18,24 +19,25 @@ _WHITENING = 1e-3
 
 
 def completed(
-    wells: list[tuple[np.ndarray, np.ndarray]], ages: np.ndarray, reach: tuple[float, float]
+    wells: list[tuple[np.ndarray, np.ndarray]], levels: np.ndarray, reach: tuple[float, float]
 ) -> np.ndarray:
-    """A (well, age) table at evenly spaced `ages`, from each well's own ages and values.
+    """Return a (well, level) table at evenly spaced `levels`, from each well's RGT and values.
 
+    Those are whole traces, and the values are NaN where the well has none.
     In its gaps and beyond its ends, a well runs parallel to the profile that all have in common.
     That profile is predicted for `reach` above and below the wells, and is then constant.
     """
-    step = ages[1] - ages[0]
-    table = np.full((len(wells), len(ages)), np.nan)
-    for row, (age, values) in zip(table, wells, strict=True):
-        row[:] = _on_grid(age, values, ages, step)
+    step = levels[1] - levels[0]
+    table = np.full((len(wells), len(levels)), np.nan)
+    for row, (rgt, values) in zip(table, wells, strict=True):
+        row[:] = _on_grid(rgt, values, levels, step)
     common = _common(table)
     seen = ~np.isnan(table).all(0)
     for way, distance in zip((-1, 1), reach, strict=True):
         first, last = np.flatnonzero(seen[::way])[[0, -1]]
         _continue(common[::way], first, last, distance / step, round(1 / step))
 
-    index, end = np.arange(len(ages)), max(round(_END / step), 1)
+    index, end = np.arange(len(levels)), max(round(_END / step), 1)
     for row in table:
         own = np.flatnonzero(~np.isnan(row))
         difference = (row - common)[own]
@@ -45,20 +47,24 @@ def completed(
     return table
 
 
-def _on_grid(age: np.ndarray, values: np.ndarray, ages: np.ndarray, step: float) -> np.ndarray:
-    """One well at `ages`, NaN in its gaps. Ages that a fault repeats are averaged."""
-    total, count = np.zeros((2, len(ages)))
-    rise = np.diff(age)
-    cuts = np.flatnonzero((rise <= 0) | (rise > _WIDEST_STEP)) + 1
-    for at, run in zip(np.split(age, cuts), np.split(values, cuts), strict=True):
-        first, last = np.rint((at[[0, -1]] - ages[0]) / step).astype(int)
-        total[first : last + 1] += np.interp(ages[first : last + 1], at, run)
+def _on_grid(rgt: np.ndarray, values: np.ndarray, levels: np.ndarray, step: float) -> np.ndarray:
+    """Return one well at `levels`, NaN in its gaps. Levels that a fault repeats are averaged."""
+    total, count = np.zeros((2, len(levels)))
+    usual = np.maximum(ndimage.median_filter(np.diff(rgt, append=rgt[-1] + 1), 3, mode="mirror"), 1)
+    times = np.flatnonzero(~np.isnan(values))
+    rgt, values = rgt[times], values[times]
+    rise = np.diff(rgt)
+    gaps = (np.diff(times) > 1) | (rise <= 0) | (rise > _WIDEST_STEP * usual[times[:-1]])
+    cuts = np.flatnonzero(gaps) + 1
+    for at, run in zip(np.split(rgt, cuts), np.split(values, cuts), strict=True):
+        first, last = np.rint((at[[0, -1]] - levels[0]) / step).astype(int)
+        total[first : last + 1] += np.interp(levels[first : last + 1], at, run)
         count[first : last + 1] += 1
     return total / np.where(count > 0, count, np.nan)
 
 
 def _common(table: np.ndarray) -> np.ndarray:
-    """The sum of the wells' mean increments, which has no step where a well begins or ends."""
+    """Return the sum of the wells' mean increments, with no step where a well begins or ends."""
     index = np.arange(table.shape[1])
     mean = np.ma.masked_invalid(table).mean(0)
     seen = ~np.ma.getmaskarray(mean)
@@ -86,7 +92,7 @@ def _continue(profile: np.ndarray, first: int, last: int, reach: float, stride: 
 
 
 def _predicted(series: np.ndarray, count: int) -> np.ndarray:
-    """The next values of a series by Burg's linear prediction, which dies away to their mean."""
+    """Continue a series by Burg's linear prediction, which dies away to its mean."""
     mean = series.mean()
     past = series - mean
     forward, backward = past[1:], past[:-1]

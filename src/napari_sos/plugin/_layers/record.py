@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -65,7 +65,19 @@ class Record:
     @property
     def origins(self) -> list[Origin]:
         """The source, and the layers among the arguments."""
-        return [e for e in (self.source, *self.arguments.values()) if isinstance(e, Origin)]
+        found = [self.source]
+        self.with_layers(lambda _, origin: found.append(origin))
+        return found
+
+    def with_layers(self, make: Callable[[str, Origin], Any]) -> dict[str, Any]:
+        """Return the arguments with ``make(name, origin)`` for each layer, also within a list."""
+
+        def made(name: str, value: Any) -> Any:
+            if isinstance(value, list) and any(isinstance(each, Origin) for each in value):
+                return [made(name, each) for each in value]
+            return make(name, value) if isinstance(value, Origin) else value
+
+        return {name: made(name, value) for name, value in self.arguments.items()}
 
     @property
     def filtered(self) -> bool:

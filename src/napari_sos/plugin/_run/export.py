@@ -30,6 +30,13 @@ from .._layers.source import Source
 _MOST_COMPARED = 30_000_000  # of a larger image, one slice is compared with its file
 
 
+class _Code(str):
+    """Python that is written out as it is, without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def as_python(viewer: ViewerModel, record: Record) -> str:
     """A script on the source's file where that gives the same, and else a call for the console."""
     if _from_files(viewer, record):
@@ -63,7 +70,8 @@ def _from_files(viewer: ViewerModel, record: Record) -> bool:
         plain.add(first.name)
     if not record.single or record.lazy or not plain.issuperset(record.views):
         return False
-    if any(isinstance(each, Horizon | Wells) for each in operation.parameters):
+    placed = (each.name for each in operation.parameters if isinstance(each, Horizon | Wells))
+    if any(record.arguments.get(name) is not None for name in placed):
         return False
     return all(
         _from_files(viewer, origin.record) if origin.record else _has_file(viewer, origin)
@@ -114,19 +122,19 @@ def _plain_call(record: Record, variable: str, lines: list[str]) -> None:
 
 def _session_call(viewer: ViewerModel, record: Record) -> str:
     operation = catalogue()[record.operation]
-    names = {}
-    for name, origin in _inputs(record).items():
+
+    def code(origin: Origin) -> str:
         layer = origin.find(viewer)
         if layer is None and origin.record:
-            names[name] = f"{_session_call(viewer, origin.record)}[0]"
-        else:
-            names[name] = f"viewer.layers[{origin.name if layer is None else layer.name!r}]"
-    options: dict[str, Any] = dict(record.arguments)
+            return f"{_session_call(viewer, origin.record)}[0]"
+        return f"viewer.layers[{origin.name if layer is None else layer.name!r}]"
+
+    options = record.with_layers(lambda _, origin: _Code(code(origin)))
     if record.views != tuple(view.name for view in operation.views if view.shown):
         options["views"] = list(record.views)
     if record.by_slice:
         options["by_slice"] = True
-    words = ["viewer", repr(record.operation), names["image"], *_keywords(options, names)]
+    words = ["viewer", repr(record.operation), code(record.source), *_keywords(options, {})]
     return f"run({', '.join(words)})"
 
 
@@ -165,17 +173,20 @@ def _command(
 ) -> Path:
     """Append the commands of a result, and give the file of its first view."""
     operation = catalogue()[record.operation]
-    files = {}
-    for name, origin in _inputs(record).items():
+
+    def file(name: str, origin: Origin) -> Path:
         if origin.record:
-            files[name] = _command(viewer, origin.record, commands, taken)
+            path = _command(viewer, origin.record, commands, taken)
         elif origin.path and _has_file(viewer, origin):
-            files[name] = origin.path
+            path = origin.path
         else:
             raise ValueError(f"a command needs {origin.name!r} as a file: save it and open that")
         if name != "image" and origin.overrides and origin.overrides != record.source.overrides:
             raise ValueError(f"a command cannot give {origin.name!r} its own overrides")
-    source, first = files.pop("image"), operation.views[0]
+        return path
+
+    source, first = file("image", record.source), operation.views[0]
+    arguments = record.with_layers(file)
     volume, overrides = _as_the_command_reads(viewer, record)
     outputs = {
         name: _new_file(source, name, suffix or _image_suffix(source, volume), taken)
@@ -184,7 +195,7 @@ def _command(
     commands.append(
         blocks.command_line(
             operation,
-            {**record.arguments, **files},
+            arguments,
             source,
             outputs[first.name],
             outputs=outputs,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from napari.layers import Layer
@@ -16,11 +17,16 @@ from .frames import Frame, Frames
 
 @dataclass(frozen=True)
 class Picks:
-    """A time in samples for each trace of a source."""
+    """A time in samples for each trace of a source, or a stack of `several` such horizons."""
 
     times: np.ndarray
+    several: bool = False
 
-    def of_frame(self, frames: Frames, frame: Frame) -> np.ndarray:
+    def of_frame(self, frames: Frames, frame: Frame) -> np.ndarray | list[np.ndarray]:
+        """Return the part in one frame. Of several, those with no pick there are left out."""
+        if self.several:
+            parts = (frames.image(each[..., None], frame)[..., 0] for each in self.times)
+            return [each for each in parts if not np.isnan(each).all()]
         return frames.image(self.times[..., None], frame)[..., 0]
 
 
@@ -38,3 +44,16 @@ def take_horizon(layer: Layer, source: Source) -> tuple[Picks, Origin]:
         return Picks(times), Origin(layer.name, layer.unique_id)
     path = layer.metadata.get(HORIZON_FILE)
     return Picks(times), Origin(layer.name, layer.unique_id, path, record=record_of(layer))
+
+
+def take_horizons(given: Any, source: Source) -> tuple[Any, Any]:
+    """Return one layer or a list of them as they are used and recorded. Arrays pass unchanged."""
+    given = [given] if isinstance(given, Layer) else given
+    if not isinstance(given, list | tuple) or not any(isinstance(each, Layer) for each in given):
+        return given, given
+    for each in given:
+        if HORIZON not in getattr(each, "metadata", ()):
+            name = repr(each.name) if isinstance(each, Layer) else f"a {type(each).__name__}"
+            raise ValueError(f"horizons must all be layers of horizons, and {name} is not")
+    picks, origins = zip(*(take_horizon(each, source) for each in given), strict=True)
+    return Picks(np.stack([each.times for each in picks]), several=True), list(origins)

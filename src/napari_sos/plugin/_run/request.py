@@ -36,7 +36,7 @@ from .._layers.record import Origin, Record
 from .._layers.source import Source
 from . import picks
 from .frames import Frame, Frames, axis_in_doubt, layout_of, sliceable
-from .horizon_arguments import Picks, take_horizon
+from .horizon_arguments import Picks, take_horizon, take_horizons
 
 _WINDOWS = ("sigma", "gradient_sigma")
 
@@ -204,6 +204,8 @@ class Request:
             value = [tuple(point) for point in np.rint(points).astype(int).tolist()]
         elif isinstance(parameter, Dip) and isinstance(value, layers.Shapes):
             value = picks.drawn_dip(value, self.source, self.frames.image_axes)
+        elif isinstance(parameter, Horizon) and parameter.several and value is not None:
+            return take_horizons(value, self.source)
         elif isinstance(parameter, Horizon) and HORIZON in getattr(value, "metadata", ()):
             return take_horizon(value, self.source)
         elif isinstance(parameter, Image | Horizon | Wells) and isinstance(

@@ -86,6 +86,11 @@ def run(
             arguments.get(each.name), str
         ):
             arguments[each.name] = _layer(viewer, arguments[each.name])
+        elif isinstance(each, Horizon) and isinstance(arguments.get(each.name), list | tuple):
+            arguments[each.name] = [
+                _layer(viewer, item) if isinstance(item, str) else unwrapped(item)
+                for item in arguments[each.name]
+            ]
     arguments = {name: unwrapped(value) for name, value in arguments.items()}
     request = Request(viewer, described, _layer(viewer, layer), arguments, views, by_slice)
     try:

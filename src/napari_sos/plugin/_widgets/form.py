@@ -32,7 +32,7 @@ from .._run.frames import layout_of
 from .._run.request import Request, layer_kinds, suited_defaults
 from .axes_control import AxesControl
 from .controls import ChoiceControl, Control, NumberControl, flag_control
-from .horizon_control import HorizonControl
+from .horizon_control import HorizonControl, HorizonsControl
 from .layer_controls import DipControl, Marks, PointsControl, image_control
 from .panel import LayerMenu, Panel, labelled, lasting, text
 from .wells_control import WellsControl
@@ -174,6 +174,8 @@ class Form:
                 return flag_control(parameter, default)
             case Image():
                 return image_control(parameter, panel, default)
+            case Horizon(several=True):
+                return HorizonsControl(parameter, panel)
             case Horizon():
                 return HorizonControl(parameter, panel)
             case Points():

@@ -1,10 +1,12 @@
-"""The control for a horizon that is in the viewer."""
+"""The controls for horizons that are in the viewer."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from magicgui.widgets import Select
 from napari import layers
+from qtpy.QtWidgets import QAbstractItemView
 
 from ..._operations._model import Horizon
 from .._layers.horizons import HORIZON
@@ -18,12 +20,8 @@ class HorizonControl(Single):
 
     def __init__(self, parameter: Horizon, panel: Panel) -> None:
         def wanted(layer: layers.Layer) -> bool:
-            if HORIZON in layer.metadata:  # in a cube it is a surface too, which would be a double
-                return not isinstance(layer, layers.Surface) or not any(
-                    each.metadata.get(HORIZON) is layer.metadata[HORIZON]
-                    for each in panel.viewer.layers
-                    if isinstance(each, layers.Labels)
-                )
+            if HORIZON in layer.metadata:
+                return _stands_for_horizon(layer, panel)
             is_image = lasting(layers.Image)(layer) and MAP not in layer.metadata
             return parameter.or_relative_time and is_image
 
@@ -51,3 +49,43 @@ class HorizonControl(Single):
         if self.value is None and horizons:
             with self.field.changed.blocked():
                 self.value = horizons[-1]
+
+
+class HorizonsControl(Single):
+    """A list of the viewer's horizons, of which a click takes or leaves each."""
+
+    def __init__(self, parameter: Horizon, panel: Panel) -> None:
+        def choices(_: object) -> list[tuple[str, layers.Layer]]:
+            return [(e.name, e) for e in panel.viewer.layers if _stands_for_horizon(e, panel)]
+
+        super().__init__(parameter, Select(choices=choices))
+        self.field.native.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
+        self.field.native.setFixedHeight(4 * self.field.native.fontMetrics().height())
+        events = panel.viewer.layers.events
+        for event in (events.inserted, events.removed, events.renamed):
+            panel.listen(event, self._follow)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {self.parameter.name: list(self.value)} if self.value else {}
+
+    def _follow(self) -> None:
+        before = list(self.value)
+        with self.field.changed.blocked():
+            self.field.native.clear()
+            self.field.reset_choices()
+            self.value = [each for each in before if each in self.field.choices]
+        if len(self.value) != len(before):
+            self.field.changed.emit(self.value)
+
+
+def _stands_for_horizon(layer: layers.Layer, panel: Panel) -> bool:
+    """Return whether a layer shows a horizon, and is not the surface that doubles its labels."""
+    return HORIZON in layer.metadata and not (
+        isinstance(layer, layers.Surface)
+        and any(
+            each.metadata.get(HORIZON) is layer.metadata[HORIZON]
+            for each in panel.viewer.layers
+            if isinstance(each, layers.Labels)
+        )
+    )

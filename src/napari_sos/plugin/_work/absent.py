@@ -125,10 +125,7 @@ def _has_inputs(viewer: ViewerModel, record: Record) -> bool:
 
 
 def _request(viewer: ViewerModel, record: Record) -> Request:
-    settings = {
-        name: _input(viewer, each, record.lazy) if isinstance(each, Origin) else each
-        for name, each in record.arguments.items()
-    }
+    settings = record.with_layers(lambda _, origin: _input(viewer, origin, record.lazy))
     operation, source = catalogue()[record.operation], _input(viewer, record.source, record.lazy)
     return Request(viewer, operation, source, settings, record.views, record.by_slice)
 

@@ -86,7 +86,7 @@ def relink(
 
     def renewed(value: Any) -> Any:
         if isinstance(value, Record):
-            settings = {name: renewed(each) for name, each in value.arguments.items()}
+            settings = value.with_layers(lambda _, origin: renewed(origin))
             return replace(value, source=renewed(value.source), arguments=settings)
         if isinstance(value, Origin):
             identity = identities.get(value.identity, value.identity)

@@ -45,8 +45,8 @@ def check_record(record: Record) -> None:
             raise ValueError(f"{operation.name} has no setting {name!r}")
         if not _suits(parameters.get(name), value):
             raise ValueError(f"{name} of {operation.name} cannot be {value!r:.60}")
-    for origin in (record.source, *record.arguments.values()):
-        if isinstance(origin, Origin) and origin.record:
+    for origin in record.origins:
+        if origin.record:
             check_record(origin.record)
 
 
@@ -73,6 +73,8 @@ def _suits(parameter: Parameter | None, value: Any) -> bool:
             return _are_numbers(value)
         case Image() if word is not ...:
             return word in parameter.words.values()
+        case Horizon(several=True) if isinstance(value, list):
+            return all(isinstance(each, Origin) or _are_numbers(each) for each in value)
         case Image() | Horizon() | Wells():
             files = isinstance(parameter, Wells) and is_paths(value)
             return isinstance(value, Origin) or files or _are_numbers(value)
