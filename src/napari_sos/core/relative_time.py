@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -156,7 +157,7 @@ def fill_horizon(
     rgt = _rising_rgt(field, [picks], faults, sigma, progress)
     filled = np.zeros_like(picks)
     if field.shape[-1] > 1:
-        filled = contour(rgt, np.nanmedian(at_picks(rgt, picks)))
+        filled = contour(rgt, float(np.nanmedian(at_picks(rgt, picks))))
     samples = np.rint(np.nan_to_num(filled)).astype(np.intp)[..., None]
     on_data = np.take_along_axis(field.live_mask, samples, -1)[..., 0]
     np.copyto(picks, filled, where=np.isnan(picks) & _within(on_data | ~np.isnan(picks)))
@@ -192,7 +193,7 @@ def _checked_horizons(
         return []
     if isinstance(horizons, str) or not np.iterable(horizons):
         raise ValueError(f"horizons must be a list of arrays of times, not {horizons!r}")
-    given = list(horizons)
+    given: list[Any] = list(horizons)
     if given and np.ndim(given[0]) == len(shape) - 2:
         given = [horizons]
     picks = [checked_horizon(each, shape, f"horizons[{k}]") for k, each in enumerate(given)]
