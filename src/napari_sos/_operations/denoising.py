@@ -43,7 +43,7 @@ OPERATIONS = (
             Number(
                 "spacing",
                 "Spacing",
-                "The size of a pixel or voxel along each axis.",
+                "The size of a pixel or voxel along each axis. A calibrated file gives its own.",
                 minimum=0.001,
                 step=0.001,
                 several=True,

@@ -77,7 +77,8 @@ def smooth(
         `guide` as its stack and that function's default half-width.
     half_width : float or "auto"
         How far to average, as the half-width in samples of a boxcar that smooths as much. 0 does
-        nothing. ``"auto"`` chooses it place by place, from the image's own resolution and noise.
+        nothing. ``"auto"`` chooses it place by place, from the image's own resolution and noise,
+        and puts back by frequency and wavenumber what stands above that noise.
         That is not linear in the image. It needs no semblance, and stops at faults unless
         `stop_at` is None. For an image in which no axis is time, use `denoise`.
     strength : float
