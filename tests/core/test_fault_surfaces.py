@@ -78,6 +78,12 @@ def test_crossing_surfaces_are_parted_and_neither_strays_on_to_the_other():
     assert faults[1].size > 0.9 * 64 * 56
 
 
+def test_a_cube_of_two_sections_has_its_fault():
+    image = one_fault()[0]
+    (fault,) = sos.find_faults(np.stack([image, image]), min_size=100, resolution=(3, 1, 10))
+    assert np.median(fault.throw) == pytest.approx(5, abs=0.5)
+
+
 def test_a_ring_fault_comes_out_in_parts_that_lie_on_it():
     i, j, time = np.mgrid[:112, :112, :40]
     side = np.hypot(i - 56, j - 56) - 42

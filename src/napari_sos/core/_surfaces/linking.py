@@ -78,7 +78,8 @@ def _facets(ridges: Ridges, units: np.ndarray, tuning: Tuning) -> Facets:
     graph = (np.ones(links.size), links.ravel(), np.arange(0, links.size + 1, 2))
     count, owners = connected_components(sparse.csr_array(graph, (len(rows),) * 2), False)
 
-    area = np.prod(tile[3 - ndim :])
+    extent = [ridges.gaps[k].max() + 1 for k in others]  # A thin cube cannot fill a tile.
+    area = np.prod(np.minimum(tile[3 - ndim :], extent))
     counts = np.bincount(owners, minlength=count)
     large = counts >= area / 5
     kept = np.flatnonzero(large[owners])
