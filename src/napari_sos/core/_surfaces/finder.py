@@ -12,6 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._faults.masks import mask_ridges
+from .._faults.ridges import Ridges
 from .._faults.search import Search
 from .._footprint.correction import allowing_for
 from .._kernels.threads import run_all, thread_count
@@ -30,6 +31,8 @@ R = TypeVar("R")
 
 _SPREAD_PER_UNIT = 1.5
 """A ridge wanders by a trace in a sharp image, and more in one that is spread more than this."""
+_MASK_HALO = 6
+"""The samples around a point that `mask_ridges` reads."""
 LEAST_THROW = TUNINGS[3].least_throw
 
 
@@ -76,12 +79,15 @@ class FaultFinder:
         if ndim < 2:
             return []
         if footprint:
-            corrected = replace(
-                self, field=allowing_for(True, self.field, self.resolved), resolution=self.resolved
-            )
-            return corrected.find(progress, threshold, min_size, footprint=False)
+            resolving, correcting, rest = stages(progress, 1, 2, 40)
+            resolution = self.resolved
+            report(resolving, 1.0)
+            field = allowing_for(True, self.field, resolution)
+            report(correcting, 1.0)
+            corrected = replace(self, field=field, resolution=resolution)
+            return corrected.find(rest, threshold, min_size, footprint=False)
         tuning, units = TUNINGS[ndim], self.units
-        searching, linking, matching = stages(progress, 6, 1, 3)
+        searching, linking, matching = stages(progress, 13, 2, 6)
         ridges = Search(self.scales).ridges(self.field, None, searching)
         ridges = [each.above(tuning.faintest * threshold) for each in ridges]
         size = min_size or self._least_size
@@ -92,7 +98,7 @@ class FaultFinder:
 
     def along(self, mask: Mask, progress: Progress | None) -> list[FaultSurface]:
         """Return the faults that run down the middle of a mask's bands, largest first."""
-        if mask.ndim < 2:
+        if mask.ndim < 2 or not mask.any():
             return []
         units = self.units
         linking, matching = stages(progress, 1, 2)
@@ -100,7 +106,7 @@ class FaultFinder:
         def painted(points: np.ndarray) -> FaultSurface:
             return replace(self._with_throws(surface_through(points, units)), painted=True)
 
-        groups = linked(mask_ridges(mask), units, linking)
+        groups = linked(_ridges_in_box(mask), units, linking)
         return _largest_first(_each(painted, groups, matching))
 
     def measured(self, bare: list[FaultSurface], progress: Progress | None) -> list[FaultSurface]:
@@ -144,6 +150,18 @@ class FaultFinder:
                 odds = float(likelihood[own].sum() / even) ** 2
                 faults.append(replace(surface.part(own).cropped(), certainty=odds / (1 + odds)))
         return faults
+
+
+def _ridges_in_box(mask: Mask) -> list[Ridges]:
+    """Return a mask's ridges, from only the box around it, since an edit is often small."""
+    box = []
+    for axis in range(mask.ndim):
+        used = np.flatnonzero(mask.any(axis=tuple(k for k in range(mask.ndim) if k != axis)))
+        box.append(slice(max(used[0] - _MASK_HALO, 0), used[-1] + _MASK_HALO + 1))
+    return [
+        replace(each, gaps=tuple(at + span.start for at, span in zip(each.gaps, box, strict=True)))
+        for each in mask_ridges(mask[tuple(box)])
+    ]
 
 
 def _is_fault(likelihood: np.ndarray, size: float, threshold: float) -> bool:

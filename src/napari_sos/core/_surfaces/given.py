@@ -114,7 +114,7 @@ def _from_labels(labels: np.ndarray, finder: FaultFinder, progress: Progress | N
         painted = {label for label, surface in surfaces.items() if surface.painted}
         painted |= {label for label in np.unique(after[tuple(changed.T)]).tolist() if label > 0}
         surfaces = {label: each for label, each in surfaces.items() if label not in painted}
-        mask = np.isin(after, list(painted)) if painted else None
+        mask = np.isin(after, list(painted), kind="sort") if painted else None
     if mask is not None:
         surfaces |= enumerate(finder.along(mask, progress), max(surfaces, default=0) + 1)
     each = (Fault(surface, label, shape) for label, surface in surfaces.items())
