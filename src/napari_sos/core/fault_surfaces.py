@@ -205,29 +205,16 @@ class Faults:
     def _surfaces(self) -> list[FaultSurface]:
         return [fault._surface for fault in self._faults]
 
-    def _with(self, surfaces: Iterable[FaultSurface], mask: Mask | None) -> Faults:
-        """Return these faults with other surfaces, leaving out those that are empty."""
+    def _with(self, surfaces: Iterable[FaultSurface]) -> Faults:
+        """Return these faults with other surfaces."""
         pairs = zip(surfaces, self._faults, strict=True)
-        kept = (Fault(new, old.label, self._shape) for new, old in pairs if new.on.any())
-        faults = Faults(kept, self._shape)
-        faults._drawn = mask
+        faults = Faults((Fault(new, old.label, self._shape) for new, old in pairs), self._shape)
+        faults._drawn = self._drawn
         return faults
-
-    def _sure(self) -> Faults:
-        """Return the parts whose throws are more likely right than not."""
-        return self._with((each.part(each.confidence > 0.5) for each in self._surfaces), None)
 
     def _completed(self) -> Faults:
         """Return the faults as layers that run through the whole image need them."""
-        return self._with((each.completed(self._shape[-1]) for each in self._surfaces), self._drawn)
-
-    def _walls(self, margin: float) -> Mask:
-        """Return a mask, without axes of length 1, that reaches `margin` traces to each side."""
-        shape = tuple(self._shape[axis] for axis in long_axes(self._shape))
-        mask = np.zeros(shape, bool) if self._drawn is None else self._drawn.copy()
-        for surface in self._surfaces:
-            mask[surface.samples(shape, margin)[0]] = True
-        return mask
+        return self._with(each.completed(self._shape[-1]) for each in self._surfaces)
 
     def _blank_labels(self) -> np.ndarray:
         """Return an image of zeros from which `_behind` finds these faults again."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from napari_sos._synthetic.surveys import faulted
+from napari_sos.core._surfaces.finder import FaultFinder
 from napari_sos.plugin import run
 from tests.plugin.scenes import open_segy
 
@@ -37,6 +38,18 @@ def test_a_fault_is_shown_dropped_and_the_rest_saved(viewer, user, tmp_path, sha
         run(viewer, "smooth", image, stop_at="faults", faults=f) for f in (labels, None)
     )
     assert not np.allclose(edited[0].data, found[0].data, atol=0.1)
+
+
+def test_an_unedited_labels_layer_is_not_rebuilt(viewer, tmp_path, monkeypatch):
+    image = open_segy(viewer, tmp_path / "a.sgy", faulted((120, 96), 21, faults=2).noisy)
+    labels = run(viewer, "find-faults", image)[0]
+    rebuilt = []
+    monkeypatch.setattr(FaultFinder, "along", lambda _, mask, __: rebuilt.append(mask) or [])
+    run(viewer, "relative-time", image, faults=labels)
+    assert not rebuilt
+    labels.data.flat[0] = 7
+    run(viewer, "relative-time", image, faults=labels)
+    assert [mask.sum() for mask in rebuilt] == [1]
 
 
 def test_painting_and_erasing_reach_the_table_and_the_sticks(viewer, user, tmp_path):

@@ -33,7 +33,6 @@ _SPREAD_PER_UNIT = 1.5
 """A ridge wanders by a trace in a sharp image, and more in one that is spread more than this."""
 _MASK_HALO = 6
 """The samples around a point that `mask_ridges` reads."""
-LEAST_THROW = TUNINGS[3].least_throw
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def as_faults(faults: Any, finder: FaultFinder, progress: Progress | None) -> Fa
         replace(each, confidence=each.confidence * (np.abs(each.shift) <= most))
         for each in faults._surfaces
     )
-    return faults._with(limited, faults._drawn)
+    return faults._with(limited)
 
 
 def _from_labels(labels: np.ndarray, finder: FaultFinder, progress: Progress | None) -> Faults:
