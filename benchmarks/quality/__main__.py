@@ -7,7 +7,7 @@ baseline. The tables of field data need the public files that docs/quality.md li
 import argparse
 import sys
 
-from . import faults, filters, horizons, micrographs, noise, report, surfaces, tracking
+from . import faults, filters, horizons, micrographs, noise, report, salt, surfaces, tracking
 from .data import HAS_DATA
 
 FIELD = {
@@ -16,6 +16,7 @@ FIELD = {
     "surfaces": surfaces.labels,
     "horizons": horizons.relative_time,
     "tracking": tracking.horizons,
+    "salt": salt.clicks,
     "micrographs": micrographs.denoising,
 }
 SYNTHETIC = {

@@ -8,9 +8,11 @@ from skimage.measure import label
 from napari_sos._synthetic.salt import salt_body
 from napari_sos.core._geobody import features
 from napari_sos.core._geobody.boundary import body_surface, settle_wall
-from napari_sos.core._geobody.graph_cuts import best_set
+from napari_sos.core._geobody.graph_cuts import best_set, random_walk
 from napari_sos.core._geobody.patches import Graph
+from napari_sos.core._geobody.tuning import TUNINGS
 from napari_sos.core._kernels.threads import limit_threads
+from napari_sos.core._shared.field import prepare
 from napari_sos.core.bodies import select_body
 from tests.scores import overlap
 
@@ -44,7 +46,9 @@ def test_the_cut_is_the_best_of_all_sets(rng):
 def test_the_wall_settles_on_the_crest(ndim, start, polarity):
     radius = np.linalg.norm(np.indices((60,) * ndim) - 30, axis=0)
     rim = np.float32(polarity * np.cos(0.6 * (radius - 20)) * np.exp(-(((radius - 20) / 4) ** 2)))
-    found = settle_wall(radius < start, rim, None, np.full((1, ndim), 30), np.empty((0, ndim), int))
+    found = settle_wall(
+        radius < start, prepare(rim, mute=False), np.full((1, ndim), 30), np.empty((0, ndim), int)
+    )
     assert found[radius < 19].all()
     assert not found[radius > 21].any()
 
@@ -80,12 +84,52 @@ def test_an_outside_point_removes_a_leak():
     assert overlap(select_body(image, [CENTRE], [(205, 90)]), scene.body) > 0.85
 
 
-def test_an_outside_point_stops_a_flood(monkeypatch):
+def test_outside_points_stop_a_flood(monkeypatch):
     scene = salt_body(seed=3, snr_db=-8, chaos=0)
     assert overlap(select_body(scene.noisy, [CENTRE]), scene.body) > 0.9
-    monkeypatch.setattr("napari_sos.core._geobody.search._STANDS_OUT", 0)  # no second estimate
+    monkeypatch.setattr(features, "_last", None)
+    monkeypatch.setitem(TUNINGS, "enclosure", TUNINGS["enclosure"]._replace(stands_out=0))
     assert select_body(scene.noisy, [CENTRE]).mean() > 0.6
-    assert overlap(select_body(scene.noisy, [CENTRE], [(20, 90)]), scene.body) > 0.8
+    around = [(20, 90), (200, 90), (110, 15), (110, 165)]
+    assert overlap(select_body(scene.noisy, [CENTRE], around), scene.body) > 0.8
+
+
+@pytest.mark.parametrize("dip", [0, 30, 60, 90])
+def test_two_points_give_salt_that_runs_off_the_image_under_parallel_beds(rng, dip):
+    trace, time = np.indices((101, 101)) - 50
+    normal = np.array([np.sin(np.radians(dip)), np.cos(np.radians(dip))])
+    depth = normal[0] * trace + normal[1] * time + 12
+    beds = 0.3 * np.sin(0.7 * depth) * (depth < 0)
+    rim = 2 * np.cos(0.6 * depth) * np.exp(-((depth / 4) ** 2))
+    jumble = ndimage.gaussian_filter(rng.standard_normal(depth.shape), 1.2)
+    image = np.uint8(128 + 35 * (beds + rim + jumble))
+    inside, outside = (np.rint(50 + distance * normal).astype(int) for distance in (35, -35))
+    assert overlap(select_body(image, [inside], [outside]), depth > 0) > 0.95
+
+
+def test_the_walk_on_a_chain_falls_with_its_resistance(rng):
+    resistance = rng.uniform(0.1, 10, 7)
+    chain_and_island = Graph(np.ones(9), None, np.arange(7), np.arange(1, 8), None, None)
+    chance = random_walk(chain_and_island, 1 / resistance, [0], [7])
+    expected = np.r_[1, 1 - np.cumsum(resistance) / resistance.sum(), 0]
+    np.testing.assert_allclose(chance, expected, atol=1e-5)
+
+
+def test_a_large_cube_is_searched_at_half_the_resolution(monkeypatch):
+    monkeypatch.setattr(features, "_MOST_SAMPLES", 1000)
+    scene = salt_body((81, 95, 87), 50)
+    image = scene.noisy.copy()
+    image[40] = np.nan
+    body = select_body(image, [(41, 48, 44)], [(80, 94, 86)])
+    assert features._last[1].labels.shape == (41, 48, 44)
+    assert not body[40].any()
+    assert overlap(body, scene.body) > 0.85
+
+
+def test_many_points_share_enclosures(scene):
+    points = np.argwhere(ndimage.distance_transform_edt(scene.body) > 10)[::200]
+    assert len(points) > 20
+    assert overlap(select_body(scene.noisy, points), scene.body) > 0.9
 
 
 def test_a_point_in_each_of_two_unlike_bodies_selects_both():

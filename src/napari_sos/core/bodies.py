@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._geobody.boundary import settle_wall
+from ._geobody.clicks import choose_patches
 from ._geobody.features import patch_features
-from ._geobody.patches import paint
-from ._geobody.search import Enclosure
 from ._kernels.types import Mask
 from ._shared import checks
 from ._shared.field import Field, prepare
@@ -25,21 +24,21 @@ def select_body(
 ) -> Mask:
     """The geobody around a few points: quiet or chaotic inside, and bounded by reflections.
 
-    The image is split into small patches along the ridges of its envelope. Minimum cuts then find
-    the set of patches around the points with about the best ratio::
+    The image is split into small patches along the ridges of its envelope. Each `inside` point
+    suggests an enclosure, the patches around it with about the best ratio::
 
-        (volume that is like the points' surroundings - volume that is not) / area of the wall
+        (volume that is like the point's surroundings - volume that is not) / area of the wall
 
     Likeness is in brightness and in want of layering. A wall counts for little where it lies on a
-    bright reflection or where dips change, so it follows the rim and crosses its gaps the short
-    way. That ratio grows with size, so a smaller set is taken if it is far better enclosed, and a
-    large one gives up the layered basins in its top. At the end the wall moves to the crest of the
-    nearest reflection.
+    bright reflection or where dips change. With `outside` points, a random walk between the two
+    kinds of point suggests a body too, which may run off the image. One minimum cut weighs the
+    two, and trusts an enclosure as far as reflections close it. At the end the wall moves to the
+    crest of the nearest reflection.
 
-    Start with one point well inside. Add an `inside` point in the middle of any part that is
-    missing, and an `outside` point in any that should go: the further it is from the wall, the
-    more it changes. The patches of the last image are kept, which takes twice the memory of a
-    float32 image, so a call with other points is much faster than the first.
+    Start with one point well inside, and if the body runs off the image, one well outside. Add an
+    `inside` point in the middle of any part that is missing, and an `outside` point in any that
+    should go: the further it is from the wall, the more it changes. The patches of the last image
+    are kept, in at most the memory of a float32 image, so a call with other points is faster.
 
     Parameters
     ----------
@@ -63,15 +62,16 @@ def select_body(
     Notes
     -----
     Thin wings and necks are cut off unless they hold a point. A bright reflection within the salt
-    can be taken for its edge. Each `inside` point adds to the estimate of the texture, so one in
-    the layers can bring in many of them. The method expects reflections with a period of about 5
-    to 15 samples (50 to 17 Hz at 4 ms), and a body several periods wide. It always returns a body,
-    even where there is none.
+    can be taken for its edge. An `inside` point in the layers can bring in many of them. The
+    method expects reflections with a period of about 5 to 15 samples (50 to 17 Hz at 4 ms), and a
+    body several periods wide. It always returns a body, even where there is none.
 
     References
     ----------
     .. [1] Halpert, A., "Edge-preserving smoothing for segmentation of seismic images", "Image
            segmentations", which sets the task. The ratio and its cuts are from no paper.
+    .. [2] Grady, L., 2006, "Random walks for image segmentation": IEEE Transactions on Pattern
+           Analysis and Machine Intelligence, 28, 1768-1783.
 
     Examples
     --------
@@ -88,10 +88,9 @@ def select_body(
     measuring, searching, _ = stages(progress, 6, 3, 1)
     found = patch_features(field, measuring)
 
-    ours = np.unique(found.labels[tuple(inside.T)])
-    theirs = np.setdiff1d(found.labels[tuple(outside.T)], [-1, *ours])
-    chosen = Enclosure(found, ours, theirs).find(searching)
-    body = settle_wall(paint(chosen, found.labels), found.band, field.live, inside, outside)
+    ours = found.at(inside)
+    chosen = choose_patches(found, ours, np.setdiff1d(found.at(outside), ours), searching)
+    body = settle_wall(found.mask(chosen, field.data.shape), field, inside, outside)
     report(progress, 1)
     return body.reshape(field.shape)
 
@@ -99,7 +98,7 @@ def select_body(
 def _checked_points(
     field: Field, inside: ArrayLike, outside: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Both sets of points, as indices into the field's data."""
+    """Return both sets of points, as indices into the field's data."""
     inside = checks.points("inside", inside, field.shape)
     outside = checks.points("outside", outside, field.shape)
     if not len(inside):

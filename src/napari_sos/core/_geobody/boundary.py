@@ -7,7 +7,9 @@ from scipy import ndimage, special
 
 from .._kernels.threads import run_all
 from .._kernels.types import Floats, Mask
+from .._shared.field import Field
 from .._shared.windows import gaussian
+from .envelope import band_pass
 
 # Empirical, and from no paper: `python -m benchmarks.salt bodies` shows what a change does.
 _BLUR = 3.0
@@ -23,12 +25,10 @@ _MARGIN = 20
 """Samples around a body that blurring and moving its wall can reach."""
 
 
-def settle_wall(
-    mask: Mask, band: Floats, live: Mask | None, inside: np.ndarray, outside: np.ndarray
-) -> Mask:
-    """A mask near `mask` that agrees with every point, without pieces that hold none.
+def settle_wall(mask: Mask, field: Field, inside: np.ndarray, outside: np.ndarray) -> Mask:
+    """Return a mask near `mask` that agrees with every point, without pieces that hold none.
 
-    `band` is the image without its mean, and the points are (count, ndim) indices.
+    The points are (count, ndim) indices.
     """
     from skimage.measure import label
 
@@ -39,9 +39,10 @@ def settle_wall(
     body, inside, outside = result[box], inside - corner, outside - corner
     outside = outside[((outside >= 0) & (outside < body.shape)).all(axis=1)]
 
+    band = np.nan_to_num(band_pass(field[box]), copy=False)
     for _ in range(_PASSES):
         height = gaussian(body.astype(np.float32), _BLUR) - np.float32(0.5)
-        _move_to_crest(height, band[box])
+        _move_to_crest(height, band)
         for points, others, sign in ((inside, outside, 1), (outside, inside, -1)):
             _bend(height, points, others, sign)
         body = height > 0
@@ -51,11 +52,11 @@ def settle_wall(
     held = np.zeros(pieces.max() + 1, bool)
     held[pieces[tuple(inside.T)]] = True
     result[box] = held[pieces]
-    return result if live is None else result & live
+    return result if field.live is None else result & field.live
 
 
 def bounding_box(mask: Mask, margin: int = 0) -> tuple[slice, ...]:
-    """The least box that holds a mask which is not empty, widened by `margin`."""
+    """Return the least box that holds a mask which is not empty, widened by `margin`."""
     axes = set(range(mask.ndim))
     used = (np.flatnonzero(mask.any(axis=tuple(axes - {axis}))) for axis in range(mask.ndim))
     return tuple(slice(max(i[0] - margin, 0), i[-1] + 1 + margin) for i in used)
@@ -125,7 +126,7 @@ _MOST_SAMPLES = 2**21
 
 
 def body_surface(body: Mask) -> tuple[np.ndarray, np.ndarray] | None:
-    """Vertices in samples and triangles of a closed mesh, or None unless there is a 3D body."""
+    """Return the vertices, in samples, and triangles of a 3D body's closed mesh, or else None."""
     from skimage.measure import marching_cubes
 
     if body.ndim != 3 or not body.any():

@@ -15,20 +15,21 @@ _CREST = 3.0
 """Extra weight on the amplitude, which puts a ridge on a reflection's main peak or trough."""
 
 
-def band_pass(field: Field) -> Floats:
-    """The image without speckle and local mean.
+def band_pass(field: Field, step: int = 1) -> Floats:
+    """Return the image without speckle and local mean, given every `step`-th sample of it.
 
     Gaps up to four samples wide are bridged, and the result is NaN further from the data.
     """
-    band, support = masked_mean(field.data, field.live, gaussians(_FINE, field.data.shape))
-    band -= masked_mean(field.data, field.live, gaussians(_COARSE, field.data.shape))[0]
+    shape = field.data.shape
+    band, support = masked_mean(field.data, field.live, gaussians(_FINE / step, shape))
+    band -= masked_mean(field.data, field.live, gaussians(_COARSE / step, shape))[0]
     if support is not None:
         band[support < 0.01] = np.nan
     return band
 
 
 def envelope(band: Floats, live: Mask | None) -> Floats:
-    """``sqrt(3 f**2 + |grad f|**2 / k**2)`` over its median, for the band-passed image f.
+    """Return ``sqrt(3 f**2 + |grad f|**2 / k**2)`` over its median, for the band-passed f.
 
     With k the image's RMS wavenumber, ``|grad f| / k`` stands in for the Hilbert transform across
     the reflection. The usual transform along time would miss a steep flank.
@@ -56,7 +57,7 @@ def envelope(band: Floats, live: Mask | None) -> Floats:
 
 
 def squared_gradient(image: Floats) -> Floats:
-    """The sum over the axes of the squared central difference."""
+    """Return the sum over the axes of the squared central difference."""
     total = np.zeros_like(image)
     for axis in np.flatnonzero(np.array(image.shape) > 1):
         difference = np.gradient(image, axis=axis)

@@ -1,7 +1,8 @@
-"""Minimum cuts, distances and connected pieces on a graph of patches."""
+"""Minimum cuts, random walks, distances and connected pieces on a graph of patches."""
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .patches import Graph
 
 
 def best_set(graph: Graph, gain: np.ndarray, cost: np.ndarray, keep: Mask, allow: Mask) -> Mask:
-    """The set of patches with the most `gain`, less the `cost` of the edges that leave it.
+    """Return the set of patches with the most `gain`, less the `cost` of the edges that leave it.
 
     It holds all of `keep`, and apart from that only patches of `allow`.
     """
@@ -41,30 +42,49 @@ def best_set(graph: Graph, gain: np.ndarray, cost: np.ndarray, keep: Mask, allow
 
 
 def distances(graph: Graph, lengths: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """From each patch to the nearest of `starts`; infinite where there is no path."""
+    """Return the distance of each patch from the nearest of `starts`, infinite with no path."""
     from scipy.sparse import csgraph
 
     network = _matrix(lengths, graph.first, graph.second, len(graph.size))
     return csgraph.dijkstra(network, directed=False, indices=starts, min_only=True)
 
 
-def pieces(graph: Graph, within: Mask) -> np.ndarray:
-    """A number for each connected piece of `within`, and for each patch that is not in it."""
+def connected_to(graph: Graph, within: Mask, starts: np.ndarray) -> Mask:
+    """Return the patches that `starts` (indices or a mask) reach without leaving `within`."""
     from scipy.sparse import csgraph
 
     kept = within[graph.first] & within[graph.second]
     network = _matrix(kept[kept], graph.first[kept], graph.second[kept], len(within))
-    return csgraph.connected_components(network, directed=False)[1]
-
-
-def connected_to(graph: Graph, within: Mask, starts: np.ndarray) -> Mask:
-    """The patches that `starts` (indices or a mask) reach without leaving `within`."""
-    piece = pieces(graph, within)
+    piece = csgraph.connected_components(network, directed=False)[1]
     return within & np.isin(piece, piece[starts])
 
 
+def random_walk(
+    graph: Graph, conductance: np.ndarray, inside: np.ndarray, outside: np.ndarray
+) -> np.ndarray:
+    """Return each patch's chance that a walk from it meets one of `inside` before `outside`.
+
+    That is the potential in a network of resistors (Grady, 2006). It is 0 where there is no path.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import cg
+
+    links = _matrix(conductance, graph.first, graph.second, len(graph.size))
+    links = links + links.T
+    chance, free = np.zeros(len(graph.size)), np.ones(len(graph.size), bool)
+    chance[inside], free[inside], free[outside] = 1, False, False
+    if free.any():
+        degree = links.sum(axis=1)[free] + 1e-12
+        system = sparse.diags_array(degree) - links[free][:, free]
+        jacobi = sparse.diags_array(1 / degree)
+        chance[free], failed = cg(system, (links @ chance)[free], rtol=1e-6, M=jacobi)
+        if failed:
+            warnings.warn("the random walk stopped short of its tolerance", stacklevel=2)
+    return chance
+
+
 def neighbourhood_mean(graph: Graph, values: np.ndarray, passes: int) -> np.ndarray:
-    """In each pass the mean, by volume, over each patch and those that touch it."""
+    """Return the mean by volume over each patch and those that touch it, taken `passes` times."""
     touching = _matrix(np.ones(len(graph.first)), graph.first, graph.second, len(graph.size))
     touching = touching + touching.T
     volume = graph.size + touching @ graph.size
