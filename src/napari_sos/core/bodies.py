@@ -38,7 +38,7 @@ def select_body(
     Start with one point well inside, and if the body runs off the image, one well outside. Add an
     `inside` point in the middle of any part that is missing, and an `outside` point in any that
     should go: the further it is from the wall, the more it changes. The patches of the last image
-    are kept, in at most the memory of a float32 image, so a call with other points is faster.
+    are kept, in about the memory of a float32 image, so a call with other points is faster.
 
     Parameters
     ----------
