@@ -1,4 +1,4 @@
-"""Speed and memory of "auto", the fault search and the median.
+"""Speed and memory of "auto", denoise, the fault search and the median.
 
     python -m benchmarks.auto [--large]
 
@@ -36,6 +36,7 @@ def main():
     cases = {
         'smooth(cube, "auto")': partial(sos.smooth, cube(), "auto"),
         "the same on a migrated cube": partial(sos.smooth, migrated, "auto"),
+        "denoise(cube)": partial(sos.denoise, cube()),
         "fault_likelihood(cube)": partial(sos.fault_likelihood, cube()),
         "median(cube)": partial(sos.median, cube()),
     }

@@ -57,7 +57,7 @@ def test_radar(exports):
     assert (gssi.sample_interval, pulse.sample_interval) == (48 / 512, 760 / 1900)
 
 
-def test_three_forms_of_one_horizon(exports):
+def test_every_form_of_one_horizon(exports):
     x, y, inline, crossline, z = np.loadtxt(next(exports.glob("Segment_XY-and*")))[:, :5].T
     lines = {"inline": np.arange(360, 600, 2), "crossline": np.arange(800, 1040, 2)}
     plane = np.linalg.lstsq(np.c_[inline, crossline, np.ones(len(z))], np.c_[x, y])[0]
@@ -69,7 +69,7 @@ def test_three_forms_of_one_horizon(exports):
     expected[(inline.astype(int) - 360) // 2, (crossline.astype(int) - 800) // 2] = z / 4
     assert expected[8, 57] * 4 == pytest.approx(648.62, abs=0.01)
     paths = list(exports.glob("Segment_*"))
-    assert len(paths) == 3
+    assert len(paths) >= 3
     for path in paths:
         times = sos.read_horizon(path, like)
         picked = np.isfinite(times)

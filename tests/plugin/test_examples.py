@@ -75,10 +75,11 @@ def test_the_scripts_of_the_manual_run(model):
 
 
 @pytest.mark.parametrize("key", [each["key"] for each in MANIFEST["sample_data"]])
-def test_a_sample_is_seismic_with_time_running_down(key, model):
+def test_a_sample_has_its_axes_and_seismic_has_time_running_down(key, model):
     image = model.open_sample("napari-sos", key)[0]
     assert f"({image.ndim}D)" in getattr(_samples, key).__doc__
-    assert (image.axis_labels[-2], str(image.units[-2])) == ("time", "millisecond")
+    down = ("y", "micrometer") if key == "cells" else ("time", "millisecond")
+    assert (image.axis_labels[-2], str(image.units[-2])) == down
     assert np.std(image.data) > 0
 
 

@@ -15,7 +15,7 @@ OPERATIONS = (
         title="Remove footprint",
         help="Remove stripes and seams along the grid: gains and shifts from line to line.",
         function=remove_footprint,
-        parameters=(MUTE,),
+        parameters=(replace(MUTE, main=True),),
         views=(
             View("corrected", "Without footprint", Look.AMPLITUDE),
             replace(REMOVED, shown=True),

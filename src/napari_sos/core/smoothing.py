@@ -20,7 +20,6 @@ from ._shared import checks
 from ._shared.field import Field, long_axes, prepare, real_array
 from ._shared.progress import Progress, report, stages
 from ._slope_sampling import layer_slopes
-from ._sparse_planes import bridge_gaps
 from .resolution import Given, Scales, resolve_field
 from .semblance import semblance as measure_semblance
 from .tensors import SIGMA, Sigma, StructureTensors, guide_field, tensors_for
@@ -335,6 +334,8 @@ class Smoother:
 
         With `weights` it does not, since the filling would cross their walls.
         """
+        from ._sparse_planes import bridge_gaps
+
         if live is None or self._weights is not None or live.any(-1).all():
             return data, live
         data, live = data.copy(), live.copy()

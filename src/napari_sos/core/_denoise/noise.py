@@ -16,7 +16,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from .._fourier.wiener import Layout, local_power
 from .._kernels.types import Floats
@@ -132,6 +131,8 @@ def _tiles(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
 
 def _windows(tile: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the brightness and the spectrum of each window that has data and is not constant."""
+    from scipy import ndimage  # It is slow to import, and every call by blocks imports this module.
+
     field = prepare(tile, mute=False)
     data, size = filled(field), _WINDOW[field.data.ndim]
     layout = Layout([np.arange(n) - (n - 1) / 2 for n in data.shape], [size] * data.ndim)

@@ -16,7 +16,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from .._kernels.types import Floats, Mask
@@ -108,6 +108,8 @@ def _across(values: Floats, sigma: float) -> Floats:
 
 def _beside(broken: Mask) -> Mask:
     """Return the pairs of lines whose roughness a fault between some of them can change."""
+    from scipy import ndimage  # It is slow to import, and plain smoothing does without it.
+
     return ndimage.maximum_filter1d(broken, 2 * _BLUR + 1, axis=0) if broken.any() else broken
 
 
