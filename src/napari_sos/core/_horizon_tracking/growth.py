@@ -19,7 +19,18 @@ from .._kernels.types import Floats
 from .matching import best_lag, correlation, margin, mix, read_window
 from .state import FREE, NONE, PASSING, STARTING, STOPPED, Limits, Scene
 from .tuning import Tuning
-from .walls import AXIS, CLOSED, CONFIDENCE, FAULT, FAULT_SLOPE, OPEN, SHIFT, SPREAD, wall_at
+from .walls import (
+    AXIS,
+    CLOSED,
+    CONFIDENCE,
+    FAULT,
+    FAULT_SLOPE,
+    MEAN_THROW,
+    OPEN,
+    SHIFT,
+    SPREAD,
+    wall_at,
+)
 
 _LONGEST_GAP = 5
 """The number of traces without data that a step may cross."""
@@ -272,7 +283,9 @@ def _cross_fault(
     plain = min(max(picks[start].correlation, limits.threshold) - tuning.runs_on, clear)
     if straight >= max(plain, score):
         return PASSING
-    if straight > tuning.same_place and abs(time - straight_time) < limits.same_event:
+    # On a large fault, a doubtful throw may itself be a cycle off.
+    trusted = fault[CONFIDENCE] >= 0.5 or fault[MEAN_THROW] < 2 * limits.same_event
+    if trusted and straight > tuning.same_place and abs(time - straight_time) < limits.same_event:
         return PASSING  # The throw leads to the same place, so no cycle is skipped.
     if (
         score > (limits.threshold if fault[CONFIDENCE] >= 0.5 else clear)

@@ -11,7 +11,7 @@ from .._kernels.types import Floats, Mask
 from ..fault_surfaces import Faults
 
 OPEN, CLOSED = 0, 1
-AXIS, SHIFT, FAULT_SLOPE, SPREAD, CONFIDENCE, FAULT = range(6)
+AXIS, SHIFT, FAULT_SLOPE, SPREAD, CONFIDENCE, FAULT, MEAN_THROW = range(7)
 """The columns of `Walls.crossings`."""
 
 
@@ -41,14 +41,15 @@ def walls_of(faults: Faults, cube: tuple[int, ...], width: float, least_throw: f
     is `CLOSED`.
     """
     axes, sizes = np.flatnonzero(np.array(cube) > 1), [fault.size for fault in faults]
-    crossings, drawings, end = np.empty((2 + sum(sizes), 6), np.float32), [], 2
+    crossings, drawings, end = np.empty((2 + sum(sizes), 7), np.float32), [], 2
     crossings[:2] = -1
     for number, surface in reversed(list(enumerate(faults._surfaces))):
         axis, start, end = int(axes[surface.axis]), end, end + sizes[number]
         crossings[start:end, AXIS], crossings[start:end, FAULT] = axis, number
         crossings[start:end, SHIFT] = surface.shift[surface.on]
         crossings[start:end, CONFIDENCE] = surface.confidence[surface.on]
-        thrown = np.mean(np.abs(crossings[start:end, SHIFT]) >= least_throw)
+        throws = np.abs(crossings[start:end, SHIFT])
+        crossings[start:end, MEAN_THROW], thrown = throws.mean(), np.mean(throws >= least_throw)
         place, spread = (np.ascontiguousarray(a, "f4") for a in (surface.place, surface.spread))
         closed = bool(surface.painted and thrown < 0.25)
         drawings.append((place, spread, *surface.corner, axis, width, closed, crossings, start))
