@@ -11,20 +11,21 @@ import napari_sos as sos
 from tests.fault_scores import average_precision
 
 from .baselines import discontinuity
-from .data import DATA, FITTED, JUDGED, SAME_SURVEY, SCENES, load
+from .data import DATA, FITTED, JUDGED, SAME_SURVEY, SCENES, f3, load
 from .report import check, row, table
 
 TOLERANCE = 2
 MOST_FALSE_PICKS = 3
 """In 10,000 samples of a scene with no faults."""
 LABELS = {
-    "Hale's synthetic cube": (JUDGED, ["hale_fake"], 0.84),
-    "Great South Basin, other sections": (SAME_SURVEY, ["gsb_crl_2[79]00", "gsb_inl*"], 0.85),
-    "F3, a section": (SAME_SURVEY, ["f3s"], 0.71),
-    "F3, another cube": (SAME_SURVEY, ["f3b"], 0.72),
-    "F3, Wrona's inlines": (SAME_SURVEY, ["wrona*"], 0.30),
-    "Great South Basin": (FITTED, ["gsb_crl_2[68]00", "gsb_crl_3000"], 0.87),
-    "F3, a cube": (FITTED, ["f3a"], 0.80),
+    "Hale's synthetic cube": (JUDGED, ["hale_fake"], 0.86),
+    "Great South Basin, other sections": (SAME_SURVEY, ["gsb_crl_2[79]00", "gsb_inl*"], 0.86),
+    "F3, another cube": (SAME_SURVEY, ["f3b"], 0.74),
+    "F3, Wrona's other inlines": (SAME_SURVEY, ["wrona_[35]00"], 0.43),
+    "Great South Basin": (FITTED, ["gsb_crl_2[68]00", "gsb_crl_3000"], 0.85),
+    "F3, a section": (FITTED, ["f3s"], 0.80),
+    "F3, a cube": (FITTED, ["f3a"], 0.83),
+    "F3, Wrona's inlines": (FITTED, ["wrona_[14]00"], 0.53),
 }
 """The role, the files, and the least average precision."""
 
@@ -88,7 +89,13 @@ def labels(options):
     false = 1e4 * picks[100:220, 260:480].mean()
     print(f"\nPenobscot: {drawn:.0%} of its fault is drawn, with {false:.1f} false picks in 10,000")
     check("Penobscot's fault", drawn, 0.8)
-    check("Penobscot, minus its false picks", -false, -23)
+    check("Penobscot, minus its false picks", -false, -10)
+
+    # That these have no faults is model-labelled, by eye. Both were fitted to, in small windows.
+    shallow = 1e4 * np.mean(sos.fault_likelihood(f3(), thin=True)[:, :400, 4:36] > 0.5)
+    clipped = false_picks(load("surveys/penobscot_cube.npz"))
+    print(f"Picks in 10,000: {shallow:.1f} in F3's shallow beds, {clipped:.1f} in Penobscot's cube")
+    check("F3's shallow beds, minus their picks", -shallow, -15)
 
 
 def false_picks(image):

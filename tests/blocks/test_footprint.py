@@ -17,9 +17,9 @@ from tests.stripes import add_footprint
 pytestmark = pytest.mark.filterwarnings("ignore:the image has acquisition footprint")
 
 
-def striped(shape, axis=0):
+def striped(shape, axis=0, **sizes):
     cube = strata(shape, faults=2, snr_db=12).noisy.reshape(shape[0], -1, shape[-1])
-    cube = add_footprint(cube, np.random.default_rng(0), axis=axis).reshape(shape)
+    cube = add_footprint(cube, np.random.default_rng(0), axis=axis, **sizes).reshape(shape)
     cube[..., :3], cube[9] = 0, 0
     return cube
 
@@ -54,7 +54,7 @@ def test_one_line_is_corrected_as_in_the_whole_also_on_a_worker():
     ],
 )
 def test_blocks_that_cut_the_traces_allow_for_it_and_say_so(call):
-    image = striped((300, 400))
+    image = striped((300, 400), gain=0.3, shift=0.6)  # the search ignores fainter stripes anyway
     with pytest.warns(UserWarning, match="footprint along axis 0"):
         parts = call(da.from_array(image, 100)).compute()
     assert rms(parts - call(image)) < 0.01

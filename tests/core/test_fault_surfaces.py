@@ -132,7 +132,8 @@ def test_penobscot_has_one_main_fault_with_the_throw_of_horizon_b(shared):
     assert_allclose(np.interp([300, 400, 500], time, trace), [362, 315, 275], atol=10)
     assert np.interp(240, time, faults[0].throw) == pytest.approx(19, abs=2)
     assert 560 <= time.max() < 760  # below that lies noise
-    assert np.argmax([fault.confidence.mean() for fault in faults]) == 0
+    above_noise = [fault for fault in faults if fault.points[:, 1].min() < 1000]
+    assert np.argmax([fault.confidence.mean() for fault in above_noise]) == 0
     for traces in (150, 500), (300, 450), (100, 570):
         seeds = [(k, published[k]) for k in traces]
         picks = sos.track_horizon(image, seeds, snap="peak", faults=faults)

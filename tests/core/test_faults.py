@@ -7,6 +7,7 @@ import napari_sos as sos
 from napari_sos._synthetic.strata import add_noise, reflections, strata
 from napari_sos._synthetic.surveys import faulted, migrated
 from napari_sos.core._faults import scan
+from napari_sos.core._shared.field import prepare
 from tests.fault_scores import average_precision
 
 
@@ -89,6 +90,48 @@ def test_the_edge_of_a_mute_is_no_fault(shape, taper):
     assert sos.fault_likelihood(image)[time < 3 * (62 - trace)].max() < 0.5
 
 
+@pytest.mark.parametrize("shape", [(160, 160), (72, 72, 64)])
+def test_the_steep_flanks_of_a_dome_are_no_faults(shape, rng):
+    *lateral, time = np.indices(shape)
+    width = 0.3 * shape[0]
+    radius = sum((x - shape[0] / 2) ** 2 for x in lateral) / width**2
+    age = time + 3 * width * np.exp(0.5 - radius / 2)
+    image = add_noise(reflections(0.75 * age, rng), 12, rng)
+    assert sos.fault_likelihood(image).max() < 0.5
+
+
+def test_a_bright_steep_reflection_is_no_fault(rng):
+    trace, time = np.mgrid[:120, :200]
+    age = time - 1.5 * trace
+    rim = 6 * np.exp(-0.5 * (age / 3) ** 2) * np.cos(0.7 * age) * (1 + 0.5 * np.sin(trace / 2))
+    assert sos.fault_likelihood(add_noise(reflections(age, rng), 15, rng) + rim).max() < 0.5
+
+
+def test_ripples_in_clipped_data_are_hardly_ever_faults():
+    """Linear resizing blurs the traces that fall between two others, and leaves the rest sharp."""
+    image = np.clip(strata((24, 128, 160), 45, faults=0, snr_db=10).noisy, -0.3, 0.3)
+    resized = ndimage.zoom(image, (1, 120 / 128, 1), order=1)
+    assert np.mean(sos.fault_likelihood(resized, thin=True, footprint=False) > 0.5) < 3e-4
+
+
+@pytest.mark.parametrize(
+    ("dtype", "level"), [("u1", 128), ("u1", 127), ("u2", 2**15), ("f4", 128), ("f8", 128)]
+)
+def test_the_mutes_of_unsigned_data_are_mutes(dtype, level):
+    signed = np.clip(np.round(40 * migrated((160, 140), 46).noisy), -126, 126)
+    signed[:30] = signed[:, :40] = 0
+    signed[90:93, 70:80] = np.nan
+    stored = np.ma.array(np.nan_to_num(signed + level).astype(dtype), mask=np.isnan(signed))
+    np.testing.assert_allclose(
+        sos.fault_likelihood(stored), sos.fault_likelihood(signed), atol=1e-3
+    )
+
+
+def test_the_flat_top_of_a_model_is_no_mute():
+    model = np.maximum(np.indices((20, 60))[1], 15).astype("f4")
+    assert prepare(model, centre=True).live is None
+
+
 def test_a_smaller_window_tells_tight_folds_from_faults():
     trace, time = np.mgrid[:200, :100]
     image = reflections(time + 14 * np.sin(trace / 11), np.random.default_rng(3))
@@ -118,7 +161,9 @@ def test_faults_of_any_strike_are_found_thin_and_measured(strike):
     strikes = sos.fault_orientation(image, angle="strike")
     on = ~np.isnan(strikes)
     assert np.percentile(np.abs(distance[on]), 99) < 1
-    assert on[np.abs(distance) < 0.2].mean() > 0.9
+    plane, inside = np.abs(distance) < 0.2, np.s_[6:-6, 6:-6]
+    assert on[plane].mean() > 0.85  # it is lost where it leaves through a corner
+    assert on[inside][plane[inside]].mean() > 0.97
     assert np.median(np.abs(strikes[on] - strike)) < 2
     assert np.nanmedian(sos.fault_orientation(image)) == pytest.approx(72, abs=2)
 

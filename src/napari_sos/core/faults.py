@@ -39,12 +39,12 @@ def fault_likelihood(
     The layers on the two sides of each gap between traces are compared, relative to the noise
     nearby. That mismatch is averaged over trial planes of many dips and strikes, and the best
     average s is kept. A fault is a ridge of s, with the likelihood ``s**6 / (s**6 + s0**6)``, where
-    s0 is above what noise gives. Values over 0.5 are breaks, and lower ones hints. In a section, a
-    fault that shows as a reflection across the layers counts too.
+    s0 is above what noise gives. Values over 0.5 are breaks, and lower ones hints.
 
-    Any straight break counts: the edge of a channel or of salt, or a bad trace. So can a tight
-    fold, unless `sigma` is small enough to follow it. Faults less than three traces apart merge,
-    and where there are no layers none is found.
+    A fault must cut the layers: a plane that runs along them counts for nothing, and a faint break
+    that stays at one trace, as a seam does, counts for less. Any other straight break counts: the
+    edge of a channel, or a bad trace. So can a tight fold, unless `sigma` is small enough to follow
+    it. Faults less than three traces apart merge, and where there are no layers none is found.
 
     Parameters
     ----------
@@ -71,7 +71,8 @@ def fault_likelihood(
         Whether stripes and seams along the grid are taken out first, with a warning, as
         `remove_footprint` does. Otherwise each can be taken for a fault.
     mute : bool
-        Whether runs of zeros at the ends of traces are no data. The likelihood there is 0.
+        Whether runs of zeros at the ends of traces are no data, as are runs of 128 in unsigned
+        8-bit data. The likelihood there is 0.
     progress : callable, optional
         Called with the share done, from 0 to 1. Raise from it to cancel.
 

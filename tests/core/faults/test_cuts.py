@@ -91,5 +91,5 @@ def test_a_sample_falls_on_the_same_side_wherever_its_block_starts():
     whole = sos.smooth(cube, "auto", resolution=resolution)
     for start in range(30, 42, 2):
         block = sos.smooth(cube[start:], "auto", resolution=resolution[start:, :, :])
-        for plane in range(65, 140):
+        for plane in range(start + 36, 140):  # beyond the reach of the fault search
             assert relative_error(block[plane - start], whole[plane]) < 0.01

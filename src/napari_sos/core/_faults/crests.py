@@ -1,7 +1,8 @@
 """From the scan's coarse scores to ridges on the image's own grid.
 
 Each crest of the score stands for a small patch of its plane, as far as halfway to the next row and
-the next section that were scanned.
+the next section that were scanned. Crests that continue one another are linked, and their places
+and scores are smoothed along those links.
 """
 
 from __future__ import annotations
@@ -14,16 +15,23 @@ from scipy import ndimage
 from .._kernels.jit import bare_kernel
 from .._kernels.types import Floats
 from .._resolution.grids import Grid
-from .links import link, steadied, supported
 from .ridges import Ridges
 from .scan import Planes
 from .sections import Sections
 
-_FAINTEST = 0.4
-"""Crests below this share of even odds are dropped. Their likelihood is under 0.005."""
+_FAINTEST = 0.3
+"""Crests below this share of even odds are dropped. Their likelihood is under 0.001."""
 _ODDS_POWER = 6
 _OUTSCORED = 0.9
 """A crest below this share of the other lateral axis's score is its fault, seen edgewise."""
+_TOLERANCE = 1.5
+"""Two crests are linked if each plane, carried halfway, is within this many traces of the other."""
+_PLACE_PASSES, _SCORE_PASSES = (20, 2), (8, 2)
+"""Of the filter (1, 2, 1), along strike and along dip."""
+_BEND_PASSES, _MOST_BEND = 12, 0.5
+"""The second is in traces. A larger bend is where two faults meet."""
+_LOOSE_END = 0.6
+"""A missing neighbour counts as this share of a crest's own score."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +45,8 @@ class Scanned:
 
 
 def ridges_of(scanned: Scanned, other: Scanned | None, unbend: float) -> Ridges:
-    """The faults that cross an axis, without those that cross the `other` more squarely."""
-    (score, leans, turns), family = scanned.planes, scanned.sections
+    """Return the faults that cross an axis, without those that cross the `other` more squarely."""
+    (score, fault_slopes, turns), family = scanned.planes, scanned.sections
     along = family.along
     section, row, gap = crests = _crests(score)
     before, peak, after = (score[section, row, gap + step] for step in (-1, 0, 1))
@@ -46,14 +54,14 @@ def ridges_of(scanned: Scanned, other: Scanned | None, unbend: float) -> Ridges:
     places, scores = gap.astype(np.float32) + shift, peak + (after - before) * shift / 4
 
     aside, below = _owners(family.across, np.arange(len(score))), _owners(family.down, scanned.rows)
-    steps = np.stack([turns[crests], leans[crests] * below[2]], axis=1)
-    links = link(section, row, places, steps, len(scanned.rows))
+    steps = np.stack([turns[crests], fault_slopes[crests] * below[2]], axis=1)
+    links = _link(section, row, places, steps, len(scanned.rows))
     ends = [
         index[:, None] == (0, size - 1)
         for index, size in zip(crests[:2], score.shape, strict=False)
     ]
-    places = steadied(places, links, family.step, unbend)
-    scores = supported(scores, links, family.step, np.stack(ends, 1))
+    places = _steadied(places, links, family.step, unbend)
+    scores = _supported(scores, links, family.step, np.stack(ends, 1))
 
     kept = scores > _FAINTEST
     if other is not None:
@@ -72,7 +80,7 @@ def ridges_of(scanned: Scanned, other: Scanned | None, unbend: float) -> Ridges:
 
 
 def _crests(score: Floats) -> tuple[np.ndarray, ...]:
-    """The gaps whose score is the highest within two traces.
+    """Return the gaps whose score is the highest within two traces.
 
     In the outermost, a crest cannot be told from the flank of a fault that is outside.
     """
@@ -85,7 +93,7 @@ def _crests(score: Floats) -> tuple[np.ndarray, ...]:
 
 
 def _rival(scanned: Scanned, other: Scanned, crests: tuple[np.ndarray, ...]) -> Floats:
-    """The other axis's score at these crests, whose gaps are its sections and the reverse."""
+    """Read the other axis's score at these crests, whose gaps are its sections and the reverse."""
     section, row, gap = crests
     own, its = scanned.sections, other.sections
     places = [
@@ -97,7 +105,7 @@ def _rival(scanned: Scanned, other: Scanned, crests: tuple[np.ndarray, ...]) -> 
 
 
 def _owners(grid: Grid, scanned: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """The first sample of each scanned node, each sample's strides from its node, and a stride."""
+    """Return each scanned node's first sample, each sample's strides from it, and a stride."""
     places = grid.nodes[scanned]
     firsts = np.searchsorted(grid.samples, (places[1:] + places[:-1]) / 2)
     edges = np.concatenate([[0], firsts, [len(grid.samples)]])
@@ -121,7 +129,7 @@ def _spread_out(
     index: np.ndarray,
     values: Floats,
 ) -> None:
-    """Each patch's points: their section and time, and their place and score.
+    """Write each patch's points: their section and time, and their place and score.
 
     Those change linearly towards a linked crest, and else follow the patch's own plane.
     """
@@ -141,3 +149,101 @@ def _spread_out(
                 index[0, n], index[1, n] = section, time
                 values[0, n], values[1, n] = place, score
                 n += 1
+
+
+def _link(
+    sections: np.ndarray, rows: np.ndarray, places: Floats, steps: Floats, row_count: int
+) -> np.ndarray:
+    """Return the crest before and after in sections and in rows, or -1: (crest, direction, way).
+
+    The crests are sorted by section, row and place. `steps` are (crest, direction): how far each
+    plane moves to the next section and to the next row. Links are mutual.
+    """
+    lines = sections * (row_count + 1) + rows  # the spare row parts the sections
+    starts = np.searchsorted(lines, np.arange(lines.max(initial=0) + row_count + 3))
+    links = np.full((len(places), 2, 2), -1, np.int32)
+    _nearest(lines, starts, places, steps, row_count + 1, links)
+    back = links[links, np.arange(2)[:, None], np.arange(2)[::-1]]
+    links[back != np.arange(len(places))[:, None, None]] = -1
+    return links
+
+
+@bare_kernel
+def _nearest(
+    lines: np.ndarray,
+    starts: np.ndarray,
+    places: Floats,
+    steps: Floats,
+    pitch: int,
+    links: np.ndarray,
+) -> None:
+    for k in range(len(places)):
+        for direction in range(2):
+            for way in range(2):
+                sign = 2 * way - 1
+                line, least = lines[k] + sign * (1 if direction else pitch), _TOLERANCE
+                for other in range(starts[max(line, 0)], starts[max(line + 1, 0)]):
+                    step = sign * (steps[k, direction] + steps[other, direction]) / 2
+                    miss = abs(places[other] - places[k] - step)
+                    miss += abs(steps[k, direction] - steps[other, direction]) / 4
+                    if miss < least:
+                        links[k, direction, way], least = other, miss
+
+
+def _passes(passes: tuple[int, int], step: float) -> tuple[int, int]:
+    """Return as many passes as reach equally far over sections that are `step` traces apart."""
+    return max(round(passes[0] / step**2), 1), passes[1]
+
+
+def _steadied(places: Floats, links: np.ndarray, step: float, unbend: float) -> Floats:
+    """Smooth the places along the links.
+
+    A plane through a curved fault lies inside the curve. Further smoothing moves a crest on in the
+    same way, so `unbend` times that move, taken back, puts it on the fault.
+    """
+
+    def smoothed(values: Floats, direction: int, passes: int) -> Floats:
+        for _ in range(passes):
+            _smooth_places(values, links, direction, values := values.copy())
+        return values
+
+    for direction, passes in enumerate(_passes(_PLACE_PASSES, step)):
+        places = smoothed(places, direction, passes)
+    if unbend:
+        bend = np.float32(unbend) * (places - smoothed(places, 1, _BEND_PASSES))
+        places += np.clip(bend, -_MOST_BEND, _MOST_BEND)
+    return places
+
+
+def _supported(scores: Floats, links: np.ndarray, step: float, at_border: np.ndarray) -> Floats:
+    """Smooth the scores along the links, which fades the scraps that noise leaves.
+
+    `at_border` is shaped like `links`, and says where none can be expected.
+    """
+    for direction, passes in enumerate(_passes(_SCORE_PASSES, step)):
+        for _ in range(passes):
+            _smooth_scores(scores, links, at_border, direction, scores := scores.copy())
+    return scores
+
+
+@bare_kernel
+def _smooth_places(places: Floats, links: np.ndarray, direction: int, out: Floats) -> None:
+    for k in range(len(places)):
+        before, after = links[k, direction, 0], links[k, direction, 1]
+        if before >= 0 and after >= 0:
+            out[k] = (places[before] + 2 * places[k] + places[after]) / 4
+
+
+@bare_kernel
+def _smooth_scores(
+    scores: Floats, links: np.ndarray, at_border: np.ndarray, direction: int, out: Floats
+) -> None:
+    for k in range(len(scores)):
+        total = 2 * scores[k]
+        for way in range(2):
+            other = links[k, direction, way]
+            if other >= 0:
+                total += scores[other]
+            else:
+                total += scores[k] * (1 if at_border[k, direction, way] else _LOOSE_END)
+        out[k] = total / 4

@@ -26,7 +26,7 @@ class Ridges:
     likelihood: Floats
 
     def above(self, least: float) -> Ridges:
-        """The points that are more likely than this."""
+        """Return the points that are more likely than this."""
         kept = self.likelihood > least
         gaps = tuple(each[kept] for each in self.gaps)
         return Ridges(self.axis, gaps, self.fraction[kept], self.likelihood[kept])
@@ -34,7 +34,7 @@ class Ridges:
     def beside(
         self, steps: Iterable[int], shape: tuple[int, ...]
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For each step on from the gaps, the flat indices inside `shape`, and which those are."""
+        """Yield, for each step from the gaps, the flat indices inside `shape` and their mask."""
         flat, stride = np.ravel_multi_index(self.gaps, shape), math.prod(shape[self.axis + 1 :])
         for step in steps:
             trace = self.gaps[self.axis] + step
@@ -42,19 +42,19 @@ class Ridges:
             yield (flat + step * stride)[inside], inside
 
     def nearest(self) -> tuple[np.ndarray, ...]:
-        """Index arrays of the sample nearest to each point."""
+        """Return index arrays of the sample nearest to each point."""
         index = list(self.gaps)
         index[self.axis] = index[self.axis] + (self.fraction > 0.5)
         return tuple(index)
 
 
 def as_sections(image: np.ndarray, axis: int) -> np.ndarray:
-    """A (section, trace, time) view whose traces follow `axis`. In 3D it is its own inverse."""
+    """View an image as (section, trace, time), with traces along `axis`. In 3D it undoes itself."""
     return image[None] if image.ndim == 2 else image.swapaxes(axis, 1)
 
 
 def thin_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
-    """The likelihood on the sample nearest to each ridge, and 0 elsewhere."""
+    """Draw the likelihood on the sample nearest to each ridge, and 0 elsewhere."""
     image = np.zeros(shape, np.float32)
     for each in ridges:
         np.maximum.at(image.ravel(), np.ravel_multi_index(each.nearest(), shape), each.likelihood)
@@ -62,7 +62,7 @@ def thin_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
 
 
 def wide_image(ridges: list[Ridges], shape: tuple[int, ...]) -> Floats:
-    """The likelihood falling off with the distance from each ridge."""
+    """Draw the likelihood, falling off with the distance from each ridge."""
     image = np.zeros(shape, np.float32)
     steps = range(-1, 3)
     for each in ridges:

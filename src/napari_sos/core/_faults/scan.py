@@ -21,7 +21,7 @@ from .._shared.progress import Progress, report
 
 REACH = 2.5
 """Where windows end, in sigmas."""
-_LEAN_STEP = 0.9
+_SLOPE_STEP = 0.9
 """Neighbouring trial planes are this many traces apart, one sigma from their middle."""
 _ROUGH_STEP = 1.5
 """The same for the short window along dip, at its end."""
@@ -36,7 +36,7 @@ class Planes(NamedTuple):
 
     score: Floats
     """Its mean evidence."""
-    lean: Floats
+    fault_slope: Floats
     """How many traces it moves from one sample to the next."""
     turn: Floats
     """How many it moves from one section to the next."""
@@ -51,7 +51,7 @@ class _Windows(NamedTuple):
 
 
 def stride_for(sigma: float) -> int:
-    """The odd number of rows between means in a window of this sigma."""
+    """Return the odd number of rows between means in a window of this sigma."""
     return 2 * int(sigma / 7 + 0.35) + 1
 
 
@@ -74,21 +74,21 @@ def best_planes(
     far, far_weights = _gaussian(math.sqrt(length**2 - (stride**2 - 1) / 6), stride, samples)
     aside, aside_weights = _gaussian(width, 1, count)
 
-    leans = _leans(limits[1], _LEAN_STEP / length)
-    rough_leans = _leans(limits[1], _ROUGH_STEP / stride)
+    fault_slopes = _fault_slopes(limits[1], _SLOPE_STEP / length)
+    rough_slopes = _fault_slopes(limits[1], _ROUGH_STEP / stride)
     turns = limits[0] * (np.linspace(-1, 1, 2 * _TURNS + 1) if count > 1 else np.zeros(1))
-    shared = np.abs(leans[:, None] - rough_leans).argmin(axis=1)
+    shared = np.abs(fault_slopes[:, None] - rough_slopes).argmin(axis=1)
 
     # Rows of the strike and of the far window each have their own pitch: zeros for their reach.
-    edge = math.ceil(aside[-1] * turns[-1]) + math.ceil(rough_leans[-1] * stride) + 2
+    edge = math.ceil(aside[-1] * turns[-1]) + math.ceil(rough_slopes[-1] * stride) + 2
     span = _round_up(traces, _VECTORS)
     pitch = _round_up(span + 2 * edge, _VECTORS)
-    far_pitch = span + math.ceil(leans[-1] * far[-1]) + 2
+    far_pitch = span + math.ceil(fault_slopes[-1] * far[-1]) + 2
     height = samples + 2 * stride
     strikes = _slanted(aside, aside_weights, turns, height * pitch)
     windows = (
-        _slanted(near, (stride - np.abs(near)) / stride**2, rough_leans, pitch),
-        _slanted(far // stride, far_weights, leans * stride, far_pitch),
+        _slanted(near, (stride - np.abs(near)) / stride**2, rough_slopes, pitch),
+        _slanted(far // stride, far_weights, fault_slopes * stride, far_pitch),
     )
     starts = (rows + stride) * pitch + edge
     gains = _border_gain(count, width), _border_gain(samples, length)[rows, None]
@@ -110,8 +110,8 @@ def best_planes(
         part = padded[max(-offset, 0) : count - offset, stride:-stride, edge : edge + traces]
         in_parallel(_transpose, len(part), evidence[max(offset, 0) : end], part)
         in_parallel(scan, len(some), padded, offset, start)
-    turn, lean = np.divmod(best[1, ..., :traces].astype(np.int32), len(leans))
-    return Planes(best[0, ..., :traces], leans.astype("f4")[lean], turns.astype("f4")[turn])
+    turn, slope = np.divmod(best[1, ..., :traces].astype(np.int32), len(fault_slopes))
+    return Planes(best[0, ..., :traces], fault_slopes.astype("f4")[slope], turns.astype("f4")[turn])
 
 
 def _transpose(source: Floats, out: Floats, first: int, last: int) -> None:
@@ -123,14 +123,14 @@ def _round_up(count: int, step: int) -> int:
     return -(-count // step) * step
 
 
-def _leans(limit: float, step: float) -> np.ndarray:
-    """From `-limit` to `limit`: about `step` apart, and wider apart as planes lie flatter."""
+def _fault_slopes(limit: float, step: float) -> np.ndarray:
+    """Return slopes from `-limit` to `limit`, `step` apart and wider as planes lie flatter."""
     count = round(math.asinh(limit) / step)
     return np.sinh(math.asinh(limit) * np.arange(-count, count + 1) / max(count, 1))
 
 
 def _gaussian(sigma: float, stride: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Lags and weights, without the lags that are too long for an axis of `size` samples."""
+    """Return lags and weights, without the lags that are too long for an axis of `size` samples."""
     count = int(REACH * sigma / stride + 0.5)
     lags = stride * np.arange(-count, count + 1)
     weights = np.exp(-0.5 * (lags / (sigma or 1)) ** 2)
@@ -139,7 +139,7 @@ def _gaussian(sigma: float, stride: int, size: int) -> tuple[np.ndarray, np.ndar
 
 
 def _border_gain(size: int, sigma: float) -> Floats:
-    """One over the root of the share of a window's squared weights that is inside the axis."""
+    """Return one over the root of the share of a window's squared weights inside the axis."""
     lags, weights = _gaussian(sigma, 1, math.ceil(REACH * sigma) + 2)
     places = np.arange(size)[:, None] + lags
     inside = ((places >= 0) & (places < size)) @ weights**2
@@ -147,14 +147,14 @@ def _border_gain(size: int, sigma: float) -> Floats:
 
 
 def _slanted(lags: np.ndarray, weights: np.ndarray, slopes: np.ndarray, pitch: int) -> _Windows:
-    """A window for each slope, whose lags are `pitch` apart and each on the nearest trace."""
+    """Make a window for each slope, whose lags are `pitch` apart and on the nearest trace."""
     traces = np.rint(np.round(np.multiply.outer(slopes, lags), 9)).astype(np.intp)
     return _Windows(traces + pitch * lags, weights.astype(np.float32))
 
 
 @inlined
 def _stacked(source: Floats, at: int, windows: _Windows, k: int) -> tuple[Vector, ...]:
-    """Window k at four vectors of places, from `at` on."""
+    """Apply window k at four vectors of places, from `at` on."""
     a, b, c, d = splat(0), splat(0), splat(0), splat(0)
     for tap in range(len(windows.weights)):
         j, weight = at + windows.offsets[np.uintp(k), tap], windows.weights[tap]
@@ -200,7 +200,7 @@ def _scan(
     best: Floats,
     which: Floats,
 ) -> None:
-    """The best mean at each row of the section that starts at `at`, and its plane's number."""
+    """Find the best mean, and its plane's number, at each row of the section starting at `at`."""
     rows, span = best.shape
     margin = (far_rows + 1) * pitch
     along_strike = np.zeros(size, np.float32)
@@ -208,16 +208,16 @@ def _scan(
     best[:], which[:] = -np.inf, 0
     for turn in range(len(strikes.offsets)):
         _stack(evidence, at, strikes, turn, size, along_strike, 0)
-        for lean in range(len(shared)):
-            if lean == 0 or shared[lean] != shared[lean - 1]:
+        for slope in range(len(shared)):
+            if slope == 0 or shared[slope] != shared[slope - 1]:
                 for row in range(rows):
                     to = margin + row * pitch
-                    _stack(along_strike, starts[row], near, shared[lean], span, along_dip, to)
+                    _stack(along_strike, starts[row], near, shared[slope], span, along_dip, to)
                     along_dip[to + traces : to + span] = 0
-            trial = splat(turn * len(shared) + lean)
+            trial = splat(turn * len(shared) + slope)
             for row in range(rows):
                 for i in range(0, span, _VECTORS):
-                    a, b, c, d = _stacked(along_dip, margin + row * pitch + i, far, lean)
+                    a, b, c, d = _stacked(along_dip, margin + row * pitch + i, far, slope)
                     to = row * span + i
                     _keep_best(a, trial, best, which, to)
                     _keep_best(b, trial, best, which, to + LANES)

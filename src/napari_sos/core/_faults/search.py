@@ -18,21 +18,21 @@ from .._shared.windows import with_gaps
 from ..resolution import Scales
 from ..tensors import Sigma, StructureTensors, field_sigmas
 from .crests import Scanned, ridges_of
-from .evidence import Evidence, Weighed
+from .evidence import Evidence, Weighed, remove_stripes
 from .ridges import Ridges
 from .scan import REACH, Planes, best_planes, stride_for
 from .sections import Sections, own_slopes
 from .tuning import TUNINGS
 
-_LEAN_PER_SPREAD, _LEANS = 0.5, (1.0, 1.5)
+_SLOPE_PER_SPREAD, _SLOPES = 0.5, (1.0, 1.5)
 """Planes lean by up to this many traces a sample for each trace of spread, within these bounds:
 the closer the traces, the flatter a fault looks. Costa Rica's faults lean by 0.8."""
 _FLATTEST = 2.2
 """In the image's own traces. Flatter planes only follow changes within the beds."""
-_ACROSS, _REFLECTION_POWER = 0.4, 2
-"""A reflection from a fault must cross the layers clearly, and a faint one counts for little."""
 _WIDEST, _LENGTH_BONUS = 3.0, 0.25
 """Planes lengthen up to this spread, and their mean then counts more by this power of that."""
+_STRIPE_REACH = 1.5
+"""The sigmas beyond which the window of stripes hardly changes the result."""
 BATCH = 2**17
 """The samples whose evidence a thread takes at a time."""
 
@@ -58,32 +58,36 @@ class Search:
         return max(self.length / self.scales.usual_stretch, 1.0)
 
     def spread(self, axis: int) -> float:
-        """The usual one, in nodes."""
+        """Return the usual spread along an axis, in nodes."""
         return max(self.scales.usual_spreads[axis] / self.scales.zooms[axis], 1.0)
 
-    def max_lean(self, axis: int) -> float:
-        """In nodes a node."""
+    def max_fault_slope(self, axis: int) -> float:
+        """Return the most nodes that a trial plane moves sideways for each one down."""
         if self.min_dip is None:
-            lean = float(np.clip(_LEAN_PER_SPREAD * self.spread(axis), *_LEANS))
-            return min(lean, _FLATTEST / self.scales.zooms[axis])
-        lean = math.tan(math.radians(90 - self.min_dip))
-        return lean * self.scales.usual_stretch / self.scales.zooms[axis]
+            slope = float(np.clip(_SLOPE_PER_SPREAD * self.spread(axis), *_SLOPES))
+            return min(slope, _FLATTEST / self.scales.zooms[axis])
+        slope = math.tan(math.radians(90 - self.min_dip))
+        return slope * self.scales.usual_stretch / self.scales.zooms[axis]
 
     def reach(self) -> list[float]:
-        """How far a sample changes the result along each axis, by planes and noise levels."""
+        """Return how far a sample changes the result along each axis."""
         tuning, scales = TUNINGS[self.ndim], self.scales
         down = REACH * self.plane_length * max(tuning.longer, 1)
         lateral = [
-            zoom * math.hypot(down * self.max_lean(axis) / 2, 2 * tuning.noise_sigma[0] * widening)
+            zoom
+            * math.hypot(
+                down * self.max_fault_slope(axis) / 2, 2 * tuning.noise_sigma[0] * widening
+            )
             for axis, zoom in enumerate(scales.zooms)
             for widening in [math.sqrt(scales.widest_spreads[axis] / zoom)]
         ]
-        return [*lateral, scales.longest_stretch * math.hypot(down, 3 * tuning.slope_sigma[-1])]
+        levels = max(3 * tuning.slope_sigma[-1], _STRIPE_REACH * tuning.stripe_sigma[-1])
+        return [*lateral, scales.longest_stretch * math.hypot(down, levels)]
 
     def ridges(
         self, field: Field, steering: StructureTensors | Sigma | None, progress: Progress | None
     ) -> list[Ridges]:
-        """The faults of a field, for each lateral axis.
+        """Find the faults of a field, for each lateral axis.
 
         Each axis finds those that cross it at 45 degrees or more in map view. `steering` is the
         layers' tensors, or the window in which to estimate them.
@@ -129,7 +133,7 @@ class Search:
     def _evidence(
         self, data: Floats, slopes: Floats, family: Sections, progress: Progress
     ) -> Weighed:
-        """That of all sections, a few at a time so that they stay in the cache."""
+        """Weigh all the sections, a few at a time so that they stay in the cache."""
         tuning, axis = TUNINGS[data.ndim], family.axis
         sections = family.of(data, tuning.blend)
         count, traces, samples = sections.shape
@@ -148,38 +152,39 @@ class Search:
         for k in range(0, len(starts), batch):
             progress(k / len(starts))
             run_all(fill, starts[k : k + batch])
-        return Weighed(breaks, breaks[:0], None)  # a volume needs no more
+        return Weighed(breaks, breaks[:0])  # a volume needs no more
 
     def _scan(
         self, weighed: Weighed, slopes: Floats, family: Sections, progress: Progress
     ) -> Scanned:
-        tuning, length, lean = TUNINGS[self.ndim], self.plane_length, self.max_lean(family.axis)
+        """Score the best plane through each gap, such that 1 is even odds of a fault."""
+        tuning, length, slope = (
+            TUNINGS[self.ndim],
+            self.plane_length,
+            self.max_fault_slope(family.axis),
+        )
         stride = stride_for(length)
         rows = family.down.every(stride)
+        remove_stripes(weighed.breaks, family.down, family.step, tuning)
+        layers = slopes[..., rows].swapaxes(1, 2)
+        layers = (layers[..., 1:] + layers[..., :-1]) / 2
 
-        def scan(evidence: Floats, length: float, progress: Progress | None = None) -> Planes:
-            window, limits = (tuning.width / family.step, length), (family.step, lean)
-            planes = best_planes(evidence, rows, stride, window, limits, progress)
-            np.maximum(planes.score, 0, out=planes.score)
-            return planes
+        def scan(length: float, progress: Progress | None = None) -> Planes:
+            window, limits = (tuning.width / family.step, length), (family.step, slope)
+            planes = best_planes(weighed.breaks, rows, stride, window, limits, progress)
+            # A plane that runs along the layers cuts none, however much they differ along it.
+            crossed = np.abs(1 - planes.fault_slope * layers) / np.float32(tuning.crossing)
+            return planes._replace(score=np.maximum(planes.score, 0) * np.minimum(crossed, 1))
 
-        score, leans, turns = scan(weighed.breaks, length, progress)
+        score, fault_slopes, turns = scan(length, progress)
         if tuning.longer:
             # With no strike to average along, a longer look carries a fault through the noise.
             noisy = varying_mean(weighed.noisiness, (0, 0, length))[..., rows].swapaxes(1, 2)
-            share = np.float32(tuning.longer_share) * noisy
-            score **= 1 - share
-            score *= scan(weighed.breaks, tuning.longer * length).score ** share
+            share = np.clip(noisy, 0, 1)
+            score = score ** (1 - share) * scan(tuning.longer * length).score ** share
         # Shorter planes average less noise away, and so need a higher mean.
         shortfall = np.float32(min(length / tuning.length, 1) ** 0.5)
         if self.length is None:
             score *= np.float32((length / tuning.length) ** _LENGTH_BONUS)
         score *= shortfall / np.float32(tuning.even_odds)
-        if weighed.reflections is not None:
-            for signed in (weighed.reflections, -weighed.reflections):
-                planes = scan(signed, length)
-                rise = planes.lean * slopes[0, :-1][:, rows].T  # 1 along the layers
-                own = shortfall * planes.score / np.float32(tuning.reflection)
-                own = np.where(rise < _ACROSS, own**_REFLECTION_POWER, 0)
-                leans, score = np.where(own > score, planes.lean, leans), np.maximum(score, own)
-        return Scanned(family, Planes(score, leans, turns), rows)
+        return Scanned(family, Planes(score, fault_slopes, turns), rows)

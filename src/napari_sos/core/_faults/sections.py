@@ -26,7 +26,7 @@ _LEAST_LIVE = 0.4
 
 
 class Sections:
-    """Those along `axis` of an image on the working `grids`, one every `step` nodes."""
+    """The sections along `axis` of an image on the working `grids`, one every `step` nodes."""
 
     def __init__(self, grids: Sequence[Grid], axis: int, step: float) -> None:
         self.axis, self.along, self.down = axis, grids[axis], grids[-1]
@@ -38,7 +38,7 @@ class Sections:
         """From the image's traces to the sections."""
 
     def of(self, data: Floats, sigma: float) -> Floats:
-        """(section, trace, time), by a Gaussian mean over `sigma` nodes. NaN is no data."""
+        """Return (section, trace, time), by a Gaussian mean over `sigma` nodes. NaN is no data."""
 
         def mean(array: Floats) -> Floats:
             return self._from_nodes.gaussian(array, 1 - self.axis, sigma / self.step)
@@ -46,7 +46,7 @@ class Sections:
         return as_sections(data if self._flat else over_known(mean, data, _LEAST_LIVE), self.axis)
 
     def given_slopes(self, tensors: StructureTensors, scales: Scales) -> Floats:
-        """In nodes a node, from tensors of the image itself."""
+        """Return the layers' slopes in nodes a node, from tensors of the image itself."""
         slopes = tensors._slopes(self.axis, STEEPEST * scales.longest_stretch)
         slopes = decimated(slopes, scales.working_grids())
         if not self._flat:
@@ -56,7 +56,7 @@ class Sections:
         return as_sections(np.clip(slopes, -STEEPEST, STEEPEST, out=slopes), self.axis)
 
     def slopes(self, field: TensorField, at_nodes: Floats) -> Floats:
-        """From those at the nodes of a volume's tensors, which are on the working grids."""
+        """Interpolate slopes from the nodes of a volume's tensors, on the working grids."""
         places = (self._from_nodes.nodes - self._from_nodes.samples[0]) * self.step
         for k in (1 - self.axis, self.axis):
             axis = (field.first, field.second)[k]
@@ -68,7 +68,7 @@ class Sections:
 def own_slopes(
     data: Floats, families: Sequence[Sections], sigmas: Sequence[float], progress: Progress
 ) -> list[Floats]:
-    """For each family of sections, from the data itself, which has NaN in its gaps."""
+    """Estimate the slopes for each family of sections, from data with NaN in its gaps."""
     missing = np.isnan(data)
     live = ~missing if missing.any() else None
     field = Field(data if live is None else np.nan_to_num(data), live, None, 0, data.shape)

@@ -27,7 +27,7 @@ _MARGIN = 2 * LANES
 
 
 def side_means(sections: Floats, slopes: Floats, poles: Floats) -> Floats:
-    """(side, length, section, gap, time), with weights that sum to 1 far from the borders.
+    """Return (side, length, section, gap, time), with weights that sum to 1 far from the borders.
 
     `sections` are finite, and `slopes` are at the gaps. `poles` are (2, time): for a shorter and a
     longer mean, the weight of each trace over that of the one nearer to the gap.
@@ -41,7 +41,7 @@ def side_means(sections: Floats, slopes: Floats, poles: Floats) -> Floats:
 
 @inlined
 def _earlier(row: Floats, at: int, shift: Vector, whole: int) -> Vector:
-    """The row `shift` samples before each lane. It is quick if all are within 1 of `whole`."""
+    """Read the row `shift` samples before each lane, quickly if all are within 1 of `whole`."""
     value = _cubic(row, at - whole, splat(whole) - shift)
     if any_above(abs(splat(whole) - shift), 1):
         for other in range(-STEEPEST, STEEPEST + 1, 2):
@@ -52,7 +52,7 @@ def _earlier(row: Floats, at: int, shift: Vector, whole: int) -> Vector:
 
 @inlined
 def _cubic(row: Floats, at: int, x: Vector) -> Vector:
-    """At `x` from each lane, by the cubic through the four nearest samples, for x from -1 to 1."""
+    """Interpolate at `x` from each lane, from -1 to 1, by the cubic through four samples."""
     before, here, after = load(row, at - 1), load(row, at), load(row, at + 1)
     early = after - load(row, at - 2) + (before - here) * 3
     late = load(row, at + 2) - before + (here - after) * 3

@@ -26,6 +26,8 @@ from . import checks, outliers
 
 _SPIKE = 1e6
 """Times the strongest reflection. Sums with more than this keep one digit of the rest."""
+_MUTE_RUN = 8
+"""So many equal samples at the end of a trace are no chance."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def prepare(
 
     `ndims` are the numbers of axes that the caller takes. An image of such a shape as (1, 50) has
     the right number, but its `data` is 1D: pass ``squeeze=False`` to keep every axis. With
-    `centre`, for results that are not amplitudes, an offset is taken out before it costs digits.
+    `centre`, for results that are not amplitudes, an offset is taken out before it costs digits,
+    and the mutes of an image that is stored with an offset, as unsigned ones are, count as mutes.
     `keep_spikes` is for a method that removes them itself.
     """
     array = real_array(image, name)
@@ -139,6 +142,11 @@ def prepare(
         )
 
     live = _live(array, missing, mute)
+    if centre and mute and (level := _mute_level(array)):
+        live = _live(np.where(True if live is None else live, array != level, False), missing, mute)
+        about_zero = np.subtract(array, level, dtype=np.result_type(array, np.float32))
+        array = np.where(True if live is None else live, about_zero, 0)
+        peak = _peak(array, 0, len(array))
     if centre and array.dtype.itemsize > 2 and array.dtype != np.float32:
         offset = np.float64(outliers.typical_value(array, live))
         array = np.where(True if live is None else live, array - offset, 0)
@@ -188,6 +196,25 @@ def _rescale(array: np.ndarray, exponent: int, out: Floats, first: int, last: in
     narrow = array.dtype == np.float32 and abs(exponent) < 120
     factor = np.float32(2.0**exponent) if narrow else np.float64(2.0 ** min(exponent, 1023))
     np.multiply(array[first:last], factor, out=out[first:last], casting="unsafe")
+
+
+def _mute_level(array: np.ndarray) -> float:
+    """Return the value other than 0 at which traces are muted, such as 128, or 0 if there is none.
+
+    It fills runs at the ends of traces, and the other samples swing about it. The flat top of a
+    velocity model and the saturated background of a micrograph lie to one side of the rest.
+    """
+    if array.shape[-1] < 2 * _MUTE_RUN:
+        return 0.0
+    ends = array[..., :_MUTE_RUN], array[..., -_MUTE_RUN:]
+    runs = np.concatenate([end[end[..., 0] == end[..., -1]] for end in ends])
+    values = runs[(runs == runs[:, :1]).all(axis=1) & (runs[:, 0] != 0), 0]
+    if not values.size:
+        return 0.0
+    level = np.sort(values)[values.size // 2]
+    some = array.flat[:: array.size // 100_000 | 1]
+    rest = some[(some != level) & (some != 0)] - np.float64(level)
+    return float(level) if rest.size and abs(rest.mean()) < rest.std() / 4 else 0.0
 
 
 def _live(array: np.ndarray, missing: Mask | None, mute: bool) -> Mask | None:
