@@ -62,11 +62,12 @@ TUNINGS = {
         node_spacing=4.0,
         surface_spacing=4.0,
         slope_sigma=(4.0, 4.0),
-        isotropy_floor=0.03,
+        isotropy_floor=0.01,
         parallelism=2.0,
         distances=(1, 3, 9, 27),
         passes=(6, 2),
         iterations=5,
+        fault_weight=0.01,
     ),
 }
 """By the number of axes."""
