@@ -31,7 +31,7 @@ _FLATTEST = 2.2
 """In the image's own traces. Flatter planes only follow changes within the beds."""
 _WIDEST, _LENGTH_BONUS = 3.0, 0.25
 """Planes lengthen up to this spread, and their mean then counts more by this power of that."""
-_STRIPE_REACH = 1.5
+_STRIPE_REACH = 2.5
 """The sigmas beyond which the window of stripes hardly changes the result."""
 BATCH = 2**17
 """The samples whose evidence a thread takes at a time."""
