@@ -73,7 +73,7 @@ def test_a_file_that_an_editor_saved_again_is_the_same(path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "version 2, which needs a newer"),
+        ('"version": 1', '"version": 3', "version 3, which needs a newer"),
         ("napari-sos work", "other", "not a piece of work"),
         ('"layers": [', '"layers": ', "not whole JSON.* line "),
         ('"version": 1', '"version": 1, "version": 1', "'version' twice"),

@@ -21,7 +21,7 @@ from .model import COPY, Entry, Reference, Work
 from .references import fingerprint, in_memory
 from .values import TABLES, Reader, Writer
 
-FORMAT, VERSION = "napari-sos work", 1
+FORMAT, VERSION = "napari-sos work", 2
 
 _LARGEST_INSIDE = 1 << 20
 """Bytes of an image. Labels pack well, and are inside at any size."""
