@@ -66,7 +66,7 @@ TUNINGS = {
         window=(12.0, 16.0),
         window_growth=0.72,
         spectrum_sigma=(18.0, 16.0),
-        base_strength=4.3,
+        base_strength=3.5,
         to_base=(0.35, 0.3),
         to_zero=(0.8, 0.55),
     ),
