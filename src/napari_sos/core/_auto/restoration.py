@@ -68,7 +68,7 @@ class Restoration:
         across, down = tuning.spectrum_sigma
         sigmas = [*[across] * (ndim - 1), down * scales.usual_stretch]
         # A cube has enough windows without any overlap.
-        sparse = replace(self._layout, overlap=4 - ndim)
+        sparse = replace(self._layout, overlap=1 if ndim == 3 else 2)
         self._noise = _falling(typical_power(image - pilot, sparse, sigmas, live))
         self._pilot = wiener(
             image,

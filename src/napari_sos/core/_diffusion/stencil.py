@@ -12,6 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._kernels.jit import bare_kernel, inlined
+from .._kernels.rows import fill_zeros
 from .._kernels.simd import LANES, Vector, load, splat, store
 from .._kernels.types import Floats
 
@@ -92,12 +93,6 @@ def _spread(s: Floats, at: int, inner: float, outer: float) -> Vector:
     return (load(s, at - 1) + load(s, at)) * inner + (load(s, at - 2) + load(s, at + 1)) * outer
 
 
-@inlined
-def _clear(array: Floats, start: int, count: int) -> None:
-    for k in range(start, start + count, LANES):
-        store(array, k, splat(0))
-
-
 @bare_kernel
 def _plane(
     x: Floats,
@@ -119,7 +114,7 @@ def _plane(
     inner, outer = np.float32(1) + form[2], -form[2]
     di, dj = (area if n0 > 1 else 0), (width if n1 > 1 else 0)
     start = max(traces[0] - 1, 0)
-    _clear(s, 3 * pitch, 2 * pitch)
+    fill_zeros(s, 3 * pitch, 2 * pitch)
     if n1 > 1 and (i < n0 - 1 or n0 == 1):
         at = i * area + start * width
         for k in range(0, width, LANES):
@@ -136,7 +131,7 @@ def _plane(
                 _fluxes(x, at, di, dj, tensors, form, s, False, n1 == 1)
             _mirror_fluxes(s, length)
         else:
-            _clear(s, 0, 3 * pitch)
+            fill_zeros(s, 0, 3 * pitch)
         mass = (2 if i == 0 or i == n0 - 1 else 1) * (2 if j == 0 or j == n1 - 1 else 1)
         rate = step[2] * np.float32(mass / 16)
         for k in range(0, width, LANES):
@@ -183,7 +178,7 @@ def sweep(
                 a, b, start = max(edge - n, 0), min(edge - n + strip, n1), max(first - 1, 0)
                 if a < b and first < last and start <= i < last:
                     if i == start:
-                        _clear(carried, (n * n1 + a) * width, (b - a) * width)
+                        fill_zeros(carried, (n * n1 + a) * width, (b - a) * width)
                     new, to = (old, x) if n % 2 else (x, old)
                     step, keep = (steps[n, 0], steps[n, 1], steps[n, 2]), i >= first
                     _plane(new, to, f, tensors, form, length, step, i, (a, b), keep, carried[n], s)

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.jit import bare_kernel, inlined, kernel
+from .._kernels.rows import fill_zeros
 from .._kernels.simd import LANES, Vector, load, splat, store
 from .._kernels.types import Floats
 from .gains import Weights, filter_spectra
@@ -146,7 +147,7 @@ def _write_column(
     samples, mixed, pitch = scratch[0], scratch[1], tile.pitch
     slot, rows, width = place % traces.size * tile.slot, planes.coefficients, times.coefficients
     if traces.targets[place] >= 0:
-        _clear(mixed, 0, rows * pitch)
+        fill_zeros(mixed, 0, rows * pitch)
         shape = (rows, width, width)
         for w in range(tile.windows):
             window, into = (slot + w * width, tile.row), (w * times.hop, pitch)
@@ -164,13 +165,7 @@ def _write_column(
                 for k in range(high, length):
                     if times.targets[start + k] >= 0:
                         trace[target + k] += samples[n * pitch + k]
-    _clear(ring, slot, tile.slot)
-
-
-@inlined
-def _clear(array: Floats, start: int, count: int) -> None:
-    for k in range(start, start + count, LANES):
-        store(array, k, splat(0))
+    fill_zeros(ring, slot, tile.slot)
 
 
 @inlined

@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from .simd import LANES
+from .jit import inlined
+from .simd import LANES, splat, store
 from .threads import in_parallel
 from .types import Floats
 
@@ -71,3 +72,10 @@ def unpad(rows: Floats, shape: tuple[int, ...], offset: float = 0.0) -> Floats:
 
     in_parallel(copy, len(rows))
     return image.reshape(shape)
+
+
+@inlined
+def fill_zeros(array: Floats, start: int, count: int) -> None:
+    """Write zeros in a kernel, from a flat index on. `count` is a whole number of vectors."""
+    for k in range(start, start + count, LANES):
+        store(array, k, splat(0))
